@@ -1,0 +1,10 @@
+/* The linked interior-point method, as a method of its own. */
+#ifndef HR_METHOD_NEWTON_H
+#define HR_METHOD_NEWTON_H
+
+#include "method/method.h"
+
+/* It has no options, so another method may call it on a task with `problem` replaced. */
+extern const hr_method hr_newton;
+
+#endif

@@ -1,0 +1,11 @@
+/* The least violation of a stage's constraints. */
+#ifndef HR_MODEL_ELASTIC_H
+#define HR_MODEL_ELASTIC_H
+
+#include "model/problem.h"
+
+/* Lets each row and cone of the stage be broken through added columns, and makes their sum the
+ * stage's cost. Bounds stay firm, and rows keep their numbers. */
+void hr_make_elastic(hr_problem *problem, hr_stage *stage);
+
+#endif
