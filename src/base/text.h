@@ -1,0 +1,33 @@
+/* Text files, read as people save them. Every reader gets its text from here. */
+#ifndef HR_BASE_TEXT_H
+#define HR_BASE_TEXT_H
+
+#include "base/pool.h"
+
+/* UTF-8 with no byte-order mark, whose lines end in '\n'; the last one may not. Its only NUL is
+ * bytes[size]. The bytes are one allocation, which the caller may change or hr_release. */
+typedef struct {
+    const char *path; /* for messages */
+    char *bytes;
+    size_t size;
+} hr_text;
+
+/* Reads a file or a pipe, gzipped or not. UTF-16 and UTF-32 are recognised, and bytes that are not
+ * UTF-8 are taken as Windows-1252. A folder, a binary file or one past the size limit is refused. */
+hr_text hr_read_text(hr_pool *pool, const char *path);
+/* The same for a copy of bytes in memory. */
+hr_text hr_decode_text(hr_pool *pool, const char *path, const void *bytes, size_t size);
+
+/* Comparisons that ignore the case of ASCII letters, under every locale. */
+static inline char hr_lower(char c) {
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+bool hr_same_word(const char *a, const char *b);
+bool hr_ends_with(const char *text, const char *ending);
+
+/* A user's text for a message: cut to some 60 characters, with control characters as '?'. */
+const char *hr_excerpt(hr_pool *pool, const char *text);
+/* The text of an errno value. */
+const char *hr_system_error(hr_pool *pool, int error);
+
+#endif
