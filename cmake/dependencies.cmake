@@ -1,0 +1,40 @@
+# The target `dependencies`: all that the library needs to compile and link.
+add_library(dependencies INTERFACE)
+
+function(require_library name header)
+  find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES suitesparse REQUIRED)
+  find_library(${name}_LIBRARY ${name} REQUIRED)
+  target_include_directories(dependencies SYSTEM INTERFACE ${${name}_INCLUDE_DIR})
+  target_link_libraries(dependencies INTERFACE ${${name}_LIBRARY})
+endfunction()
+
+require_library(amd amd.h)
+require_library(camd camd.h)
+require_library(jansson jansson.h)
+require_library(z zlib.h)
+
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+target_include_directories(dependencies SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Iconv REQUIRED)
+target_link_libraries(dependencies INTERFACE OpenMP::OpenMP_C Iconv::Iconv m)
+
+# A threaded BLAS starts its threads when it is loaded, and they compete with ours.
+find_library(SERIAL_OPENBLAS openblas
+             PATHS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial NO_DEFAULT_PATH)
+if(SERIAL_OPENBLAS)
+  target_link_libraries(dependencies INTERFACE ${SERIAL_OPENBLAS})
+  set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+else()
+  find_package(LAPACK REQUIRED)
+  target_link_libraries(dependencies INTERFACE ${LAPACK_LIBRARIES})
+endif()
+
+if(HEDGEROW_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(HEDGEROW_MPI AND MPI_C_FOUND)
+  target_compile_definitions(dependencies INTERFACE HR_HAVE_MPI)
+  target_link_libraries(dependencies INTERFACE MPI::MPI_C)
+endif()
