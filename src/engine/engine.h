@@ -11,13 +11,15 @@
 int hr_widest_lanes(void);
 bool hr_has_lanes(int lanes);
 
-/* Values for the leaves that the engine does not solve for. An array that is not used may be NULL. */
+/* Values for the leaves that the engine does not solve for. An array that is not used may be NULL.
+ */
 typedef struct {
     const hr_scenarios *scenarios;
     const double *shared;
-    const double *local;  /* local_count values for each of this rank's scenarios in turn */
-    const double *first;  /* x; not read by the linked mode */
-    const double *prices; /* the mean rows' multipliers, zero if NULL; not read by the linked mode */
+    const double *local; /* local_count values for each of this rank's scenarios in turn */
+    const double *first; /* x; not read by the linked mode */
+    const double
+        *prices; /* the mean rows' multipliers, zero if NULL; not read by the linked mode */
 } hr_inputs;
 
 /* Relative errors in the optimality conditions; see docs/architecture.md. */

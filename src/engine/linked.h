@@ -12,7 +12,8 @@ double hr_linked_bytes(hr_pool *pool, const hr_team *team, const hr_problem *pro
                        const hr_inputs *inputs);
 
 /* Analyses the pattern, chooses scales, and takes all its memory. The scenarios are fixed from here
- * on; shared and local values may change between solves. Later edits to the problem are not seen. */
+ * on; shared and local values may change between solves. Later edits to the problem are not seen.
+ */
 hr_linked *hr_linked_create(hr_pool *pool, const hr_team *team, const hr_problem *problem,
                             const hr_inputs *inputs);
 

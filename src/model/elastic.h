@@ -8,4 +8,7 @@
  * stage's cost. Bounds stay firm, and rows keep their numbers. */
 void hr_make_elastic(hr_problem *problem, hr_stage *stage);
 
+/* Adds `amount` times the cone's identity element to its members. */
+void hr_widen_cone(hr_problem *problem, hr_cone *cone, hr_node amount);
+
 #endif

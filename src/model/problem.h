@@ -55,7 +55,8 @@ typedef struct {
     hr_column *columns;
     hr_row *rows;
     hr_cone *cones;
-    hr_penalty_term *penalties; /* moved here from the cost by hr_reformulate; the engine skips them */
+    hr_penalty_term
+        *penalties; /* moved here from the cost by hr_reformulate; the engine skips them */
     int column_count, row_count, cone_count, penalty_count;
     int named_columns, named_rows; /* the first so many are the user's own */
 } hr_stage;

@@ -5,7 +5,8 @@
 
 #include "model/walk.h"
 
-/* slot[out] = op(slot[a], slot[b], slot[c]). A product has three factors, of which c may be 1. */
+/* slot[out] = op(slot[a], slot[b], slot[c]). Three operations absorb a product, and c is 1 where
+ * there is none: a + b c, a - b c, and a b c. */
 typedef struct {
     int out, a, b, c;
 } hr_instruction;
@@ -38,6 +39,9 @@ typedef struct {
 /* The first `early_count` outputs can be computed without the others. No output holds a penalty. */
 hr_program *hr_program_compile(hr_pool *pool, hr_graph *graph, const hr_node *outputs, int count,
                                int early_count);
+
+/* One instruction on numbers. */
+double hr_execute(hr_op op, double a, double b, double c);
 
 /* `slots` is scratch for slot_count numbers. Safe on many threads, each with its own scratch. */
 void hr_program_run(const hr_program *program, const hr_leaves *leaves, double *slots,

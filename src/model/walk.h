@@ -18,6 +18,7 @@ typedef struct {
 
 /* Whether to go on into a node's arguments. */
 typedef bool hr_opener(const hr_graph *graph, hr_node node, unsigned bits);
+hr_opener hr_walk_everything;
 
 /* All nodes under the roots. `opens` gets `bits`; pass hr_uses to open the nodes that use them. */
 hr_walk hr_walk_from(hr_pool *pool, hr_graph *graph, const hr_node *roots, int count,
