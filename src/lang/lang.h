@@ -2,6 +2,7 @@
 #ifndef HR_LANG_LANG_H
 #define HR_LANG_LANG_H
 
+#include "base/warnings.h"
 #include "model/problem.h"
 
 typedef enum {
@@ -26,6 +27,7 @@ typedef struct {
     int override_count;
     const struct hr_penalty_shape *penalties; /* the user's own, which a model calls by name */
     int penalty_count;
+    hr_warnings *warnings; /* may be NULL */
 } hr_model_source;
 
 /* One dimension of an array of results. */
