@@ -31,10 +31,12 @@ else()
   target_link_libraries(dependencies INTERFACE ${LAPACK_LIBRARIES})
 endif()
 
+# Only MPI's header is needed: the library is loaded at run time, and only under a launcher.
 if(HEDGEROW_MPI)
   find_package(MPI COMPONENTS C)
 endif()
 if(HEDGEROW_MPI AND MPI_C_FOUND)
   target_compile_definitions(dependencies INTERFACE HR_HAVE_MPI)
-  target_link_libraries(dependencies INTERFACE MPI::MPI_C)
+  target_include_directories(dependencies SYSTEM INTERFACE ${MPI_C_INCLUDE_DIRS})
+  target_link_libraries(dependencies INTERFACE ${CMAKE_DL_LIBS})
 endif()
