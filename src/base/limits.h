@@ -18,6 +18,8 @@ void hr_check_limit(hr_pool *pool, const char *place, double count, const char *
 /* The bytes that this process can still take: the least that the machine, its control groups and
  * its resource limits leave. It reads a few system files, so keep it out of loops. */
 double hr_memory_available(void);
+/* What the machine and the control groups leave, by the proc and sys folders under `root`. */
+double hr_memory_reported(const char *root);
 /* Fails with HR_FAULT_MEMORY unless so many more bytes are available, with "WHAT needs 12 GB of
  * memory, but 3.5 GB is available". A request under 16 MB passes at no cost. */
 void hr_require_memory(hr_pool *pool, double bytes, const char *what);

@@ -1,0 +1,14 @@
+/* A file's bytes, before they are decoded as text. */
+#ifndef HR_BASE_BYTES_H
+#define HR_BASE_BYTES_H
+
+#include "base/text.h"
+
+/* Room for `size` bytes and a NUL, or a refusal if that is past the file limit or the memory. */
+char *hr_room_for_file(hr_pool *pool, const char *path, double size);
+/* All of a file or a pipe, as it is. */
+hr_text hr_read_bytes(hr_pool *pool, const char *path);
+/* Replaces gzipped bytes by their contents, and leaves others alone. */
+void hr_gunzip(hr_pool *pool, hr_text *text);
+
+#endif

@@ -1,0 +1,227 @@
+#include "base/text.h"
+
+#include "base/bytes.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <locale.h>
+#include <string.h>
+
+enum {
+    EXCERPT_BYTES = 60,
+    SAMPLE_BYTES = 1024,
+    END_OF_FILE_MARK = 0x1a, /* of DOS */
+};
+
+typedef struct {
+    const char *start;
+    size_t size;
+    const char *name;
+} signature;
+
+static const signature byte_order_marks[] = {
+    {"\xff\xfe\0\0", 4, "UTF-32LE"},
+    {"\0\0\xfe\xff", 4, "UTF-32BE"},
+    {"\xff\xfe", 2, "UTF-16LE"},
+    {"\xfe\xff", 2, "UTF-16BE"},
+};
+
+static const signature binary_files[] = {
+    {"PK\3\4", 4, "a workbook or a zip archive; save the sheet as CSV, or unpack the archive"},
+    {"\xd0\xcf\x11\xe0", 4, "an Excel workbook; save the sheet as CSV"},
+    {"BZh91AY", 7, "compressed with bzip2; unpack it, or use gzip"},
+    {"\3757zXZ", 5, "compressed with xz; unpack it, or use gzip"},
+    {"\x28\xb5\x2f\xfd", 4, "compressed with zstd; unpack it, or use gzip"},
+};
+
+static const char *recognise(const hr_text *text, const signature *signatures, int count) {
+    for (int k = 0; k < count; k++)
+        if (text->size >= signatures[k].size &&
+            !memcmp(text->bytes, signatures[k].start, signatures[k].size))
+            return signatures[k].name;
+    return NULL;
+}
+
+/* UTF-16 with no mark shows by the zero half of its ASCII characters. */
+static const char *wide_encoding(const hr_text *text) {
+    const char *marked = recognise(text, byte_order_marks, HR_LENGTH(byte_order_marks));
+    if (marked)
+        return marked;
+    size_t size = text->size < SAMPLE_BYTES ? text->size : SAMPLE_BYTES, zeros[2] = {0, 0};
+    for (size_t i = 0; i < size; i++)
+        zeros[i % 2] += !text->bytes[i];
+    if (zeros[1] > size / 4 && zeros[0] <= size / 16)
+        return "UTF-16LE";
+    return zeros[0] > size / 4 && zeros[1] <= size / 16 ? "UTF-16BE" : NULL;
+}
+
+static void close_converter(void *converter) {
+    iconv_close(converter);
+}
+
+static iconv_t open_converter(hr_pool *pool, const char *path, const char *encoding) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        hr_fail(pool, errno == ENOMEM ? HR_FAULT_MEMORY : HR_FAULT_SYSTEM,
+                "%s: cannot convert from %s; save the file as UTF-8", path, encoding);
+    hr_pool_defer(pool, close_converter, converter);
+    return converter;
+}
+
+static void replace_bytes(hr_text *text, char *bytes, const char *end) {
+    hr_release(text->bytes);
+    text->bytes = bytes;
+    text->size = (size_t)(end - bytes);
+}
+
+static void convert_wide(hr_pool *pool, hr_text *text, const char *encoding) {
+    hr_pool *scratch = hr_pool_child(pool);
+    iconv_t converter = open_converter(scratch, text->path, encoding);
+    size_t left = text->size, room = left + left / 2;
+    char *bytes = hr_room_for_file(pool, text->path, (double)room), *in = text->bytes, *out = bytes;
+    if (iconv(converter, &in, &left, &out, &room) == (size_t)-1)
+        hr_fail(pool, HR_FAULT_INPUT, "%s: the %s text is damaged or cut short at byte %zu",
+                text->path, encoding, text->size - left);
+    replace_bytes(text, bytes, out);
+    hr_pool_free(scratch);
+}
+
+/* The bytes of the UTF-8 character that starts with a byte past ASCII, or 0 if it is none. */
+static int character_size(const unsigned char *c) {
+    if (*c < 0xc2 || *c > 0xf4)
+        return 0;
+    int size = 2 + (*c >= 0xe0) + (*c >= 0xf0);
+    for (int i = 1; i < size; i++)
+        if ((c[i] & 0xc0) != 0x80)
+            return 0;
+    bool overlong = (*c == 0xe0 && c[1] < 0xa0) || (*c == 0xf0 && c[1] < 0x90);
+    bool unassigned = (*c == 0xed && c[1] >= 0xa0) || (*c == 0xf4 && c[1] >= 0x90);
+    return overlong || unassigned ? 0 : size;
+}
+
+static bool is_utf8(const char *c, const char *end) {
+    while (c < end) {
+        uint64_t word = UINT64_MAX;
+        if (end - c >= 8)
+            memcpy(&word, c, 8);
+        int size = word & UINT64_C(0x8080808080808080) ? 1 : 8;
+        if (*c & 0x80)
+            size = character_size((const unsigned char *)c);
+        if (!size)
+            return false;
+        c += size;
+    }
+    return true;
+}
+
+/* Line by line, so that one stray byte in a comment does not garble the UTF-8 names elsewhere. */
+static void convert_legacy(hr_pool *pool, hr_text *text) {
+    hr_pool *scratch = hr_pool_child(pool);
+    iconv_t converter = open_converter(scratch, text->path, "CP1252");
+    size_t room = text->size;
+    for (size_t i = 0; i < text->size; i++)
+        room += text->bytes[i] & 0x80 ? 2 : 0;
+    char *bytes = hr_room_for_file(pool, text->path, (double)room), *out = bytes;
+    for (char *in = text->bytes; *in;) {
+        size_t left = 1 + strcspn(in + 1, "\n");
+        if (is_utf8(in, in + left)) {
+            memcpy(out, in, left);
+            in += left, out += left, room -= left;
+            continue;
+        }
+        while (left && iconv(converter, &in, &left, &out, &room) == (size_t)-1) {
+            *out++ = '\xc2'; /* a byte that the code page lacks stands for itself, as in Windows */
+            *out++ = *in++;
+            left--, room -= 2;
+        }
+    }
+    replace_bytes(text, bytes, out);
+    text->guessed = true;
+    hr_pool_free(scratch);
+}
+
+/* Drops the marks at either end, and makes every line end in '\n'. */
+static void normalize(hr_text *text) {
+    const char *in = text->bytes, *end = in + text->size;
+    while (end - in >= 3 && !memcmp(in, "\xef\xbb\xbf", 3))
+        in += 3;
+    while (end > in && end[-1] == END_OF_FILE_MARK)
+        end--;
+    char *out = text->bytes;
+    while (in < end) {
+        const char *stop = memchr(in, '\r', (size_t)(end - in));
+        size_t size = (size_t)((stop ? stop : end) - in);
+        if (out != in)
+            memmove(out, in, size);
+        out += size, in += size;
+        if (stop && ++in <= end && (in == end || *in != '\n'))
+            *out++ = '\n';
+    }
+    *out = '\0';
+    text->size = (size_t)(out - text->bytes);
+}
+
+static hr_text decode(hr_pool *pool, hr_text text) {
+    hr_gunzip(pool, &text);
+    const char *kind = recognise(&text, binary_files, HR_LENGTH(binary_files));
+    if (kind)
+        hr_fail(pool, HR_FAULT_INPUT, "%s is %s", text.path, kind);
+    const char *encoding = wide_encoding(&text);
+    if (encoding)
+        convert_wide(pool, &text, encoding);
+    if (memchr(text.bytes, '\0', text.size))
+        hr_fail(pool, HR_FAULT_INPUT, "%s is not a text file: it holds a NUL byte", text.path);
+    normalize(&text);
+    if (!is_utf8(text.bytes, text.bytes + text.size))
+        convert_legacy(pool, &text);
+    return text;
+}
+
+hr_text hr_read_text(hr_pool *pool, const char *path) {
+    return decode(pool, hr_read_bytes(pool, path));
+}
+
+hr_text hr_decode_text(hr_pool *pool, const char *path, const void *bytes, size_t size) {
+    hr_text text = {.path = hr_format(pool, "%s", path), .size = size};
+    text.bytes = hr_room_for_file(pool, path, (double)size);
+    if (size)
+        memcpy(text.bytes, bytes, size);
+    return decode(pool, text);
+}
+
+bool hr_same_word(const char *a, const char *b) {
+    for (; hr_lower(*a) == hr_lower(*b); a++, b++)
+        if (!*a)
+            return true;
+    return false;
+}
+
+bool hr_ends_with(const char *text, const char *ending) {
+    size_t length = strlen(text), size = strlen(ending);
+    return length >= size && hr_same_word(text + length - size, ending);
+}
+
+const char *hr_excerpt(hr_pool *pool, const char *text) {
+    int size = (int)strnlen(text, EXCERPT_BYTES);
+    while (size && (text[size] & 0xc0) == 0x80)
+        size--;
+    char *excerpt = hr_format(pool, "%.*s%s", size, text, text[size] ? "..." : "");
+    for (char *c = excerpt; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == 0x7f)
+            *c = '?';
+    return excerpt;
+}
+
+static void free_locale(void *locale) {
+    freelocale(locale);
+}
+
+const char *hr_system_error(hr_pool *pool, int error) {
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!plain)
+        return hr_format(pool, "error %d", error);
+    hr_pool_defer(pool, free_locale, plain);
+    char *text = hr_format(pool, "%s", strerror_l(error, plain));
+    text[0] = hr_lower(text[0]);
+    return text;
+}
