@@ -28,7 +28,8 @@ typedef struct {
     const double *start;   /* a value or NAN for each column of problem->first; or NULL */
     bool wants_recourse;
     hr_monitor *monitor;
-    struct hr_checkpoint *checkpoint; /* may be NULL */
+    struct hr_checkpoint *checkpoint;   /* may be NULL */
+    const struct hr_own_algorithm *own; /* the user's short-term algorithm for ssca; or NULL */
 } hr_task;
 
 typedef enum {
@@ -77,6 +78,11 @@ typedef struct {
     int optimum_count;
     hr_figure *figures;
     int figure_count;
+    /* Of ssca: how it acts, and the sampling errors of its figures. */
+    const struct hr_policy *policy;
+    double standard_error; /* of the objective */
+    double *means;         /* outside + E[inside], for each mean row */
+    double *mean_errors;
 } hr_answer;
 
 typedef struct {
