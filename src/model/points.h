@@ -2,6 +2,7 @@
 #ifndef HR_MODEL_POINTS_H
 #define HR_MODEL_POINTS_H
 
+#include "model/distribution.h"
 #include "model/scenarios.h"
 
 typedef struct hr_points hr_points;
@@ -11,8 +12,5 @@ hr_points *hr_points_create(hr_pool *pool, int dimension, hr_sampling sampling);
 /* Coordinates [first, first + count) of point s, where `first` is a multiple of 4. A Latin
  * hypercube has sampling.count points, Sobol 2^32, and random points never end. */
 void hr_points_read(const hr_points *points, int64_t s, int first, int count, double *coordinates);
-
-/* The z at which the standard normal distribution function is p, for 0 < p < 1. */
-double hr_normal_quantile(double p);
 
 #endif

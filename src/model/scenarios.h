@@ -69,7 +69,7 @@ hr_scenarios *hr_scenarios_resample(hr_pool *pool, const hr_team *team, const hr
                                     hr_sampling sampling);
 
 /* A smaller set that stands for `from`, which comes back itself unless it has more than `count`
- * scenarios. It is a systematic resample: an even set gives distinct scenarios. Collective. */
+ * scenarios. It is a stratified resample: an even set gives distinct scenarios. Collective. */
 const hr_scenarios *hr_scenarios_subsample(hr_pool *pool, const hr_team *team,
                                            const hr_scenarios *from, int64_t count, uint64_t seed);
 

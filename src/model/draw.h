@@ -1,0 +1,55 @@
+/* The independent draws that make up an hr_randomness, for the scenario sets that read them. */
+#ifndef HR_MODEL_DRAW_H
+#define HR_MODEL_DRAW_H
+
+#include "model/points.h"
+#include "model/program.h"
+
+typedef struct {
+    int64_t count;
+    const double *values; /* a row for each outcome */
+    const double *probabilities;
+    const double *cumulative;
+} hr_outcomes;
+
+/* values[order[i]] = mean + the sum over k < rank of factor[k * size + i] * z_k, where i >= k. */
+typedef struct {
+    int rank;
+    const int *order;
+    const double *factor;
+    const double *means;
+} hr_joint_normal;
+
+typedef enum {
+    HR_DRAW_NONE,
+    HR_DRAW_SCALAR,
+    HR_DRAW_DEPENDENT, /* a scalar whose parameters are random */
+    HR_DRAW_OUTCOME,
+    HR_DRAW_NORMALS,
+} hr_draw_kind;
+
+/* Fills values [first, first + size). */
+typedef struct hr_draw {
+    hr_draw_kind kind;
+    int first, size;
+    const hr_program *parameters; /* where they are random; for HR_DRAW_NORMALS, the means */
+    union {
+        hr_distribution scalar; /* of a dependent draw, only the law */
+        hr_outcomes outcomes;
+        hr_joint_normal normals;
+    };
+} hr_draw;
+
+/* The first index whose running sum exceeds u times the last one. */
+int64_t hr_search_cumulative(const double *cumulative, int64_t count, double u);
+
+/* The number of outcomes of one draw, or INFINITY. */
+double hr_draw_outcomes(const hr_draw *draw);
+
+/* The values that point s stands for. */
+void hr_draw_point(const hr_randomness *randomness, const hr_points *points, int64_t s,
+                   double *values);
+/* The values of outcome s among `count`, and its probability. */
+double hr_draw_outcome(const hr_randomness *randomness, int64_t s, int64_t count, double *values);
+
+#endif
