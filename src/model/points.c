@@ -22,7 +22,8 @@ struct hr_points {
 static inline philox4x64_ctr_t random_bits(const hr_sampling *sampling, uint64_t use, int64_t s,
                                            int block) {
     philox4x64_ctr_t counter = {{(uint64_t)s, (uint64_t)block, sampling->number, use}};
-    return philox4x64(counter, (philox4x64_key_t){{sampling->seed, sampling->stream}});
+    philox4x64_key_t key = {{sampling->seed, sampling->stream}};
+    return philox4x64(counter, key);
 }
 
 /* The middle of one of 2^52 equal cells, so that neither u nor 1 - u is rounded or zero. */
