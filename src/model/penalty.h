@@ -26,7 +26,8 @@ typedef struct hr_penalty_shape {
 
 /* What is wrong with the parameters, as in "cap must be positive"; NULL if nothing is. */
 const char *hr_penalty_objection(const hr_penalty_shape *shape);
-/* The shape's number in the problem, for hr_penalty_of. An equal one is added only once. */
+/* The shape's number for hr_penalty_of, which is that of an equal one added lately, if any. A
+ * copied problem borrows its shapes: give it an array of its own first. */
 int hr_add_shape(hr_problem *problem, hr_penalty_shape shape);
 
 double hr_penalty_value(const hr_penalty_shape *shape, double e);
