@@ -1,0 +1,138 @@
+#include "assess/estimate.h"
+
+#include "model/points.h"
+
+enum {
+    SERIES_FREEDOM = 500, /* past this, the expansion in 1 / freedom is exact to about 1e-9 */
+};
+
+/* P(|T| <= sqrt(n) tan(angle)) on n degrees of freedom: Abramowitz and Stegun 26.7.3 and 26.7.4. */
+static double student_within(double angle, int n) {
+    double cosine = cos(angle);
+    double term = n % 2 ? cosine : 1;
+    double sum = 0;
+    for (int power = n % 2; power <= n - 2; power += 2) {
+        sum += term;
+        term *= cosine * cosine * (power + 1) / (power + 2);
+    }
+    return n % 2 ? (angle + sin(angle) * sum) / M_PI_2 : sin(angle) * sum;
+}
+
+double hr_student_quantile(double p, double freedom) {
+    if (!(freedom >= 1))
+        return NAN;
+    if (freedom > SERIES_FREEDOM) { /* Abramowitz and Stegun 26.7.5 */
+        double z = hr_normal_quantile(p);
+        double s = z * z;
+        double third = (((3 * s + 19) * s + 17) * s - 15) / 384;
+        double second = ((5 * s + 16) * s + 3) / 96 + third / freedom;
+        return z * (1 + ((s + 1) / 4 + second / freedom) / freedom);
+    }
+    int n = (int)freedom;
+    double low = 0;
+    double high = M_PI_2;
+    for (int halving = 0; halving < 52; halving++) {
+        double middle = (low + high) / 2;
+        if (student_within(middle, n) < 2 * p - 1)
+            low = middle;
+        else
+            high = middle;
+    }
+    return sqrt(n) * tan(low);
+}
+
+hr_estimate hr_exact(double value) {
+    return isfinite(value) ? (hr_estimate){value, 0, value, value}
+                           : (hr_estimate){NAN, NAN, NAN, NAN};
+}
+
+hr_estimate hr_estimate_of(double mean, double error, double freedom) {
+    if (!isfinite(mean))
+        return hr_exact(NAN);
+    double reach = hr_student_quantile(0.975, freedom) * error;
+    return (hr_estimate){mean, error, mean - reach, mean + reach};
+}
+
+hr_estimate hr_estimate_from(const double *values, int count) {
+    hr_moments all = {0};
+    for (int i = 0; i < count; i++) {
+        if (!isfinite(values[i]))
+            return hr_exact(NAN);
+        hr_moments_merge(&all,
+                         &(hr_moments){.count = 1, .weight = 1, .mean = values[i], .weight2 = 1});
+    }
+    return hr_moments_estimate(&all);
+}
+
+hr_estimate hr_estimate_scaled(hr_estimate estimate, double factor, double offset) {
+    double a = offset + factor * estimate.low;
+    double b = offset + factor * estimate.high;
+    return (hr_estimate){offset + factor * estimate.mean, fabs(factor) * estimate.error,
+                         factor < 0 ? b : a, factor < 0 ? a : b};
+}
+
+/* Two passes: the first finds a centre, and the second corrects it and sums about it. */
+hr_moments hr_moments_of(const hr_team *team, const double *values, const double *weights,
+                         int64_t count) {
+    double plain[3] = {0};
+    for (int64_t i = 0; i < count; i++)
+        if (weights[i] > 0 && isfinite(values[i])) {
+            plain[0] += 1;
+            plain[1] += weights[i];
+            plain[2] += weights[i] * values[i];
+        }
+    hr_team_sum(team, plain, HR_LENGTH(plain));
+    if (plain[0] == 0)
+        return (hr_moments){0};
+    double centre = plain[2] / plain[1];
+    double about[5] = {0};
+    for (int64_t i = 0; i < count; i++)
+        if (weights[i] > 0 && isfinite(values[i])) {
+            double weighted = weights[i] * (values[i] - centre);
+            about[0] += weighted;
+            about[1] += weighted * (values[i] - centre);
+            about[2] += weights[i] * weights[i];
+            about[3] += weights[i] * weighted;
+            about[4] += weighted * weighted;
+        }
+    hr_team_sum(team, about, HR_LENGTH(about));
+    double shift = about[0] / plain[1];
+    return (hr_moments){.count = plain[0],
+                        .weight = plain[1],
+                        .mean = centre + shift,
+                        .spread = fmax(about[1] - shift * about[0], 0),
+                        .weight2 = about[2],
+                        .deviation2 = about[3] - shift * about[2],
+                        .spread2 = fmax(about[4] - shift * (2 * about[3] - shift * about[2]), 0)};
+}
+
+/* Adds sums that were taken about a point `offset` above the mean of `into`. */
+static void add_recentred(hr_moments *into, const hr_moments *part, double offset) {
+    into->spread += part->spread + offset * offset * part->weight;
+    into->deviation2 += part->deviation2 + offset * part->weight2;
+    into->spread2 += part->spread2 + offset * (2 * part->deviation2 + offset * part->weight2);
+}
+
+void hr_moments_merge(hr_moments *into, const hr_moments *more) {
+    if (more->count == 0)
+        return;
+    double weight = into->weight + more->weight;
+    double apart = more->mean - into->mean;
+    hr_moments both = {.count = into->count + more->count,
+                       .weight = weight,
+                       .mean = into->mean + apart * (more->weight / weight),
+                       .weight2 = into->weight2 + more->weight2};
+    add_recentred(&both, into, -apart * (more->weight / weight));
+    add_recentred(&both, more, apart * (into->weight / weight));
+    *into = both;
+}
+
+/* error^2 = n / (n - 1) sum w^2 (v - m)^2 / (sum w)^2, with Kish's effective number
+ * n = (sum w)^2 / sum w^2. For equal weights that is the usual s^2 / n. */
+hr_estimate hr_moments_estimate(const hr_moments *moments) {
+    if (moments->count < 2)
+        return hr_estimate_of(moments->count == 1 ? moments->mean : NAN, NAN, 0);
+    double n = moments->weight * moments->weight / moments->weight2;
+    double error = sqrt(fmax(moments->spread2, 0) * n / (n - 1)) / moments->weight;
+    return hr_estimate_of(moments->mean, error, fmax(round(n) - 1, 1));
+}

@@ -1,0 +1,24 @@
+/* An evaluation taken a block at a time, so that several can share their scenarios. */
+#ifndef HR_ASSESS_EVALUATOR_H
+#define HR_ASSESS_EVALUATOR_H
+
+#include "assess/blocks.h"
+
+typedef struct hr_evaluator hr_evaluator;
+
+/* The scenarios are those of `blocks`, which stands on its first. Both arguments are borrowed. */
+hr_evaluator *hr_evaluator_create(const hr_evaluation_task *task, hr_blocks *blocks);
+
+/* For each of this rank's scenarios in a block: the whole cost, as minimized, and the weight. */
+typedef struct {
+    const double *costs, *weights;
+} hr_block_costs;
+
+/* Takes in the current block. The arrays hold until the next call. */
+hr_block_costs hr_evaluator_add(hr_evaluator *evaluator);
+hr_evaluation hr_evaluator_finish(hr_evaluator *evaluator);
+
+/* The first stage's cost with its penalties, as minimized, at the named columns' values. */
+double hr_first_cost(hr_pool *pool, const struct hr_structure *structure, const double *named);
+
+#endif
