@@ -87,14 +87,17 @@ static bool starts_formula(const char *text) {
     return *text && strchr("=+-@\t\r", *text) && !hr_parse_number(text, &value);
 }
 
+const char *hr_csv_plain_text(const char *cell) {
+    return cell + (*cell == '\'' && starts_formula(cell + 1));
+}
+
 static void read_header(hr_csv *table) {
     hr_csv_state *state = table->state;
     state->exact.names.pool = state->loose.names.pool = table->pool;
     for (bool last = false; !last;) {
         int column = table->columns;
         hr_check_limit(table->pool, table->path, column + 1, "columns or more", HR_MAX_SET_SIZE);
-        const char *heading = take_cell(table, column, true, &last);
-        heading += *heading == '\'' && starts_formula(heading + 1);
+        const char *heading = hr_csv_plain_text(take_cell(table, column, true, &last));
         HR_PUSH(table->pool, table->header, table->columns) = heading;
         if (*heading) {
             index_heading(table->pool, &state->exact, heading, column);
@@ -164,9 +167,20 @@ bool hr_csv_next(hr_csv *table) {
     return false;
 }
 
-int64_t hr_csv_rows_at_most(const hr_csv *table) {
-    const char *rest = table->state->next;
-    return 1 + count_lines(rest, rest + strlen(rest));
+int64_t hr_csv_count_rows(const hr_csv *table) {
+    int64_t count = 0;
+    for (char *row = table->state->next; *row;) {
+        size_t plain = strcspn(row, "\"\n");
+        bool filled = false;
+        hr_csv_cell cell = {.next = row};
+        while (!cell.last && !(filled && row[plain] == '\n')) {
+            cell = hr_scan_cell(cell.next, table->state->delimiter, false);
+            filled |= cell.begin != cell.end;
+        }
+        count += filled;
+        row = cell.last ? cell.next : row + plain + 1;
+    }
+    return count;
 }
 
 static hr_cell_kind read_number(const hr_csv *table, int column, double *value) {

@@ -26,8 +26,8 @@ int hr_csv_column(hr_csv *table, const char *heading);
 
 /* Moves to the next row that is not empty; false at the end. */
 bool hr_csv_next(hr_csv *table);
-/* At most so many rows are left. */
-int64_t hr_csv_rows_at_most(const hr_csv *table);
+/* The rows that are left. */
+int64_t hr_csv_count_rows(const hr_csv *table);
 /* A cell of the current row as a finite number, or else an error that names the cell. */
 double hr_csv_number(hr_csv *table, int column);
 /* Whether hr_csv_number would take the cell. */
@@ -41,5 +41,7 @@ _Noreturn void hr_csv_fail(const hr_csv *table, int column, const char *format, 
  * reads back exactly, and NAN is an empty cell. */
 void hr_csv_write_text(hr_output *output, const char *text, char end);
 void hr_csv_write_number(hr_output *output, double value, char end);
+/* A cell without the apostrophe that hr_csv_write_text may have given it. */
+const char *hr_csv_plain_text(const char *cell);
 
 #endif

@@ -1,0 +1,50 @@
+/* The lines of an SMPS file, cut into fields. */
+#ifndef HR_FORMAT_SMPS_LINES_H
+#define HR_FORMAT_SMPS_LINES_H
+
+#include "base/names.h"
+#include "base/text.h"
+#include "base/warnings.h"
+
+#define HR_MPS_INFINITY 1e20 /* and more */
+
+enum {
+    HR_MOST_FIELDS = 8,
+};
+
+typedef struct {
+    hr_pool *pool;
+    hr_warnings *warnings;
+    const char *path;
+    const char *next;
+    bool fixed; /* a blank inside the columns of a name belongs to the name */
+    int64_t line;
+    const char *fields[HR_MOST_FIELDS]; /* until the next line; "" past the last */
+    int count;                          /* at most HR_MOST_FIELDS */
+    char *buffer;
+} hr_lines;
+
+/* Runs parse(lines, context) on the text as a free file and, if that fails, as a fixed one. Only a
+ * name with a blank makes them differ, and it leaves a free reading with a field too many. If both
+ * fail, the error is that of the one which got further. */
+void *hr_parse_lines(hr_pool *pool, hr_text text, hr_warnings *warnings,
+                     void *(*parse)(hr_lines *lines, void *context), void *context);
+
+/* Moves to the next line that is not blank or a comment; false at ENDATA. A file that lacks it may
+ * have been cut short, and fails. */
+bool hr_next_line(hr_lines *lines);
+_Noreturn void hr_line_fail(const hr_lines *lines, const char *format, ...) HR_PRINTF(2, 3);
+
+/* The place of a field among the words, in any letter case, or -1. */
+int hr_field_among(const hr_lines *lines, int field, const char *const *words, int count);
+bool hr_field_is_number(const hr_lines *lines, int field);
+/* Infinite from HR_MPS_INFINITY on; where `finite` is asked for, that fails. */
+double hr_field_number(const hr_lines *lines, int field, bool finite);
+/* A field as a message shows it. */
+const char *hr_field_shown(const hr_lines *lines, int field);
+/* The number of a field among the names, which adds a copy of it if it is new. */
+int hr_field_add(const hr_lines *lines, int field, hr_names *names);
+/* The same for one that must be there; `what` is as in "row". */
+int hr_field_find(const hr_lines *lines, int field, const hr_names *names, const char *what);
+
+#endif
