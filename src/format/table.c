@@ -39,7 +39,8 @@ static _Noreturn void fail_for_missing(const layout *l, int first, bool guessed)
             spare[l->columns[v]] = NULL;
     const char *nearest = hr_nearest_name(l->names[first], spare, csv->columns), *hint = "";
     if (nearest)
-        hint = hr_format(csv->pool, "; the nearest heading is '%s'", hr_excerpt(csv->pool, nearest));
+        hint =
+            hr_format(csv->pool, "; the nearest heading is '%s'", hr_excerpt(csv->pool, nearest));
     else if (others + 1 == l->width)
         hint = hr_format(csv->pool, "; the header starts with '%s'",
                          hr_excerpt(csv->pool, csv->header[0]));
@@ -77,7 +78,8 @@ static void warn_of_unknown(const layout *l, hr_warnings *warnings) {
         if (l->values[c] || c == l->probability || c == l->label || !*heading)
             continue;
         if (l->probability < 0 && hr_nearest_name(heading, weights, HR_LENGTH(weights)))
-            hr_warn(warnings, "%s: column '%s' is ignored; to weight the rows, head it 'probability'",
+            hr_warn(warnings,
+                    "%s: column '%s' is ignored; to weight the rows, head it 'probability'",
                     csv->path, hr_excerpt(csv->pool, heading));
         else if (first)
             others++;
@@ -106,12 +108,15 @@ static layout open_table(hr_pool *pool, const hr_randomness *randomness, hr_text
 
 /* A spreadsheet's closing line would otherwise pass for a scenario. */
 static void refuse_summary(const layout *l) {
-    static const char *const words[] = {"total", "totals", "total:", "grand total", "subtotal", "sum"};
+    static const char *const words[] = {
+        "total", "totals", "total:", "grand total", "subtotal", "sum"};
     for (int c = 0; c < l->csv->columns; c++)
         for (int k = 0; k < HR_LENGTH(words); k++)
             if (hr_same_word(l->csv->cells[c], words[k]))
-                hr_csv_fail(l->csv, -1, "the last row, '%s', looks like a summary and not a "
-                                        "scenario; delete it, or label it otherwise", l->csv->cells[c]);
+                hr_csv_fail(l->csv, -1,
+                            "the last row, '%s', looks like a summary and not a "
+                            "scenario; delete it, or label it otherwise",
+                            l->csv->cells[c]);
 }
 
 static double read_probability(const layout *l) {
@@ -211,7 +216,8 @@ void hr_write_scenarios(hr_pool *pool, hr_output *output, const hr_randomness *r
     if (labelled)
         hr_csv_write_text(output, special_heading(pool, randomness, "scenario"), ',');
     if (weighted)
-        hr_csv_write_text(output, special_heading(pool, randomness, "probability"), separator(!width));
+        hr_csv_write_text(output, special_heading(pool, randomness, "probability"),
+                          separator(!width));
     for (int v = 0; v < width; v++)
         hr_csv_write_text(output, randomness->names[v], separator(v + 1 == width));
     double *values = HR_NEW(pool, double, width);

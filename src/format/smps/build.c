@@ -50,12 +50,13 @@ static void add_term(builder *b, int row, int column, hr_node term, int64_t line
         *cost = hr_add(b->graph, *cost, core->maximize ? hr_times(b->graph, -1, term) : term);
     } else if (core->rows[row].type != 'N') {
         if (core->second[column] && !core->rows[row].second)
-            hr_fail(b->scratch, HR_FAULT_INPUT,
-                    "%s:%lld: the second-stage column '%s' has an entry in the first-stage row '%s'; "
-                    "check the periods in %s",
-                    core->path, (long long)line,
-                    hr_excerpt(b->scratch, core->column_names.names[column]),
-                    hr_excerpt(b->scratch, core->row_names.names[row]), b->time_path);
+            hr_fail(
+                b->scratch, HR_FAULT_INPUT,
+                "%s:%lld: the second-stage column '%s' has an entry in the first-stage row '%s'; "
+                "check the periods in %s",
+                core->path, (long long)line,
+                hr_excerpt(b->scratch, core->column_names.names[column]),
+                hr_excerpt(b->scratch, core->row_names.names[row]), b->time_path);
         b->bodies[row] = hr_add(b->graph, b->bodies[row], term);
     }
 }

@@ -22,9 +22,9 @@ typedef enum {
 } section;
 
 static const char *const section_names[] = {
-    "NAME",    "OBJSENSE", "OBJNAME",  "ROWS", "COLUMNS",  "RHS",        "RANGES",   "BOUNDS",
-    "QUADOBJ", "QMATRIX",  "QSECTION", "QCMATRIX", "SOS",  "SETS", "CSECTION", "INDICATORS",
-    "LAZYCONS", "USERCUTS", "GENCONS", "PWLOBJ"};
+    "NAME",     "OBJSENSE",   "OBJNAME",  "ROWS",     "COLUMNS",  "RHS",   "RANGES",
+    "BOUNDS",   "QUADOBJ",    "QMATRIX",  "QSECTION", "QCMATRIX", "SOS",   "SETS",
+    "CSECTION", "INDICATORS", "LAZYCONS", "USERCUTS", "GENCONS",  "PWLOBJ"};
 
 typedef struct {
     hr_lines *lines;
@@ -58,7 +58,8 @@ static hr_core_entry *entry_at(reader *r, int row, int column) {
 }
 
 static void read_sense(reader *r, int field) {
-    static const char *const senses[] = {"MIN", "MAX", "MINIMIZE", "MAXIMIZE", "MINIMISE", "MAXIMISE"};
+    static const char *const senses[] = {"MIN",      "MAX",      "MINIMIZE",
+                                         "MAXIMIZE", "MINIMISE", "MAXIMISE"};
     int sense = hr_field_among(r->lines, field, senses, HR_LENGTH(senses));
     if (sense < 0)
         hr_line_fail(r->lines, "OBJSENSE is MIN or MAX, not '%s'", hr_field_shown(r->lines, field));
@@ -138,7 +139,8 @@ static void read_column(reader *r) {
     }
 }
 
-/* A line of RHS or RANGES, whose set may have no name. Where two sets give a row, the first holds. */
+/* A line of RHS or RANGES, whose set may have no name. Where two sets give a row, the first holds.
+ */
 static void read_margin(reader *r, int column, hr_names *sets) {
     hr_lines *lines = r->lines;
     if (lines->count < 2 || lines->count > 5)
@@ -146,8 +148,9 @@ static void read_margin(reader *r, int column, hr_names *sets) {
     int named = lines->count % 2, known = sets->count;
     int set = named ? hr_field_add(lines, 0, sets) : -1;
     if (known && sets->count > known)
-        hr_warn(lines->warnings, "%s:%lld: %s has several sets; each row takes the first value given",
-                lines->path, (long long)lines->line, section_names[r->section]);
+        hr_warn(lines->warnings,
+                "%s:%lld: %s has several sets; each row takes the first value given", lines->path,
+                (long long)lines->line, section_names[r->section]);
     for (int field = named; field < lines->count; field += 2) {
         int row = hr_field_find(lines, field, &r->core->row_names, "row");
         double value = hr_field_number(lines, field + 1, row == r->core->objective);
@@ -179,7 +182,18 @@ static int bound_column_field(const reader *r, bool needs_value) {
 }
 
 static void read_bound(reader *r) {
-    enum { LO, UP, FX, LI, UI, SC, FR, MI, PL, BV };
+    enum {
+        LO,
+        UP,
+        FX,
+        LI,
+        UI,
+        SC,
+        FR,
+        MI,
+        PL,
+        BV
+    };
     static const char *const types[] = {"LO", "UP", "FX", "LI", "UI", "SC", "FR", "MI", "PL", "BV"};
     hr_lines *lines = r->lines;
     int type = hr_field_among(lines, 0, types, HR_LENGTH(types));
@@ -258,7 +272,8 @@ static void finish_products(reader *r) {
         if (mirror < 0 && r->section == QMATRIX && p->value != 0)
             hr_warn(r->lines->warnings,
                     "%s: QMATRIX is not symmetric, and is used as written; "
-                    "one triangle belongs under QUADOBJ", r->core->path);
+                    "one triangle belongs under QUADOBJ",
+                    r->core->path);
         p->value *= mirror < 0 && triangle ? 1 : scale;
     }
     r->first_product = r->core->product_count;
@@ -307,9 +322,9 @@ static void read_data(reader *r) {
     else if (r->section == OBJNAME && !r->objective_name)
         read_objective_name(r, 0);
     else if (r->lines->count == 1 || r->section == OBJNAME)
-        hr_line_fail(r->lines, "'%s' is no section of a core file%s", hr_field_shown(r->lines, 0),
-                     hr_did_you_mean(r->lines->pool, r->lines->fields[0], section_names,
-                                     FIRST_UNSUPPORTED));
+        hr_line_fail(
+            r->lines, "'%s' is no section of a core file%s", hr_field_shown(r->lines, 0),
+            hr_did_you_mean(r->lines->pool, r->lines->fields[0], section_names, FIRST_UNSUPPORTED));
     else if (r->section == ROWS)
         read_row(r);
     else if (r->section == COLUMNS && is_marker(r))

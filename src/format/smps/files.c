@@ -14,15 +14,16 @@ enum {
     KINDS,
 };
 
-/* Of two files that differ only in these, the earlier is taken, and a plain before a gzipped one. */
+/* Of two files that differ only in these, the earlier is taken, and a plain before a gzipped one.
+ */
 static const struct {
     const char *text;
     int kind;
 } endings[] = {{".cor", CORE},  {".core", CORE}, {".mps", CORE},   {".tim", TIME},
                {".time", TIME}, {".sto", STOCH}, {".stoch", STOCH}};
 
-static const char *const kind_names[] = {"core file (.cor, .core or .mps)",
-                                         "time file (.tim or .time)", "stoch file (.sto or .stoch)"};
+static const char *const kind_names[] = {
+    "core file (.cor, .core or .mps)", "time file (.tim or .time)", "stoch file (.sto or .stoch)"};
 
 typedef struct {
     const char *name, *stem;
@@ -144,8 +145,8 @@ static const file *choose(const listing *l, int kind, const char *stem) {
     }
     if (!best)
         hr_fail(l->pool, HR_FAULT_INPUT,
-                "%s: found no %s%s; SMPS needs a core, a time and a stoch file in one folder", l->path,
-                kind_names[kind], stem ? hr_format(l->pool, " for '%s'", stem) : "");
+                "%s: found no %s%s; SMPS needs a core, a time and a stoch file in one folder",
+                l->path, kind_names[kind], stem ? hr_format(l->pool, " for '%s'", stem) : "");
     if (rival)
         hr_fail(l->pool, HR_FAULT_INPUT, "%s: both %s and %s could be the %s; name the one to use",
                 l->path, best->name, rival->name, kind_names[kind]);

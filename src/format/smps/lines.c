@@ -24,7 +24,8 @@ void *hr_parse_lines(hr_pool *pool, hr_text text, hr_warnings *warnings,
     attempt attempts[2];
     for (int fixed = 0; fixed < 2; fixed++) {
         attempt *a = &attempts[fixed];
-        *a = (attempt){{hr_pool_child(pool), warnings, text.path, text.bytes, fixed}, parse, context};
+        *a = (attempt){
+            {hr_pool_child(pool), warnings, text.path, text.bytes, fixed}, parse, context};
         if (hr_try(pool, run_attempt, a, &a->failure))
             return a->result;
         hr_pool_free(a->lines.pool);
@@ -96,10 +97,12 @@ static void cut_fields(hr_lines *lines) {
 /* A comment starts with '*' in column 1, or with '$' after the first entry. An indented '*' starts
  * one too, unless it could start a name. */
 static void drop_comment(hr_lines *lines) {
-    if (lines->count && lines->fields[0][0] == '*' && !lines->fields[0][strspn(lines->fields[0], "*-=")])
+    if (lines->count && lines->fields[0][0] == '*' &&
+        !lines->fields[0][strspn(lines->fields[0], "*-=")])
         lines->count = 0;
     for (int k = 3; k < lines->count; k++)
-        if (lines->fields[k][0] == '$' && (k + 1 == lines->count || !hr_field_is_number(lines, k + 1)))
+        if (lines->fields[k][0] == '$' &&
+            (k + 1 == lines->count || !hr_field_is_number(lines, k + 1)))
             lines->count = k;
     for (int k = lines->count; k < HR_MOST_FIELDS; k++)
         lines->fields[k] = "";
@@ -132,7 +135,8 @@ bool hr_next_line(hr_lines *lines) {
     static const char *const openings[] = {"NAME", "TIME", "STOCH"};
     if (!read_line(lines))
         hr_fail(lines->pool, HR_FAULT_INPUT, "%s: %s", lines->path,
-                lines->line ? "the file ends before ENDATA; is it cut short?" : "the file is empty");
+                lines->line ? "the file ends before ENDATA; is it cut short?"
+                            : "the file is empty");
     if (lines->count > 1 || hr_field_among(lines, 0, endings, HR_LENGTH(endings)) < 0)
         return true;
     if (!read_line(lines))
@@ -180,8 +184,10 @@ double hr_field_number(const hr_lines *lines, int field, bool finite) {
     if (fabs(value) < HR_MPS_INFINITY)
         return value;
     if (finite)
-        hr_line_fail(lines, "'%s' counts as infinite, which only a bound, a range or a "
-                            "constraint's right-hand side may be", hr_field_shown(lines, field));
+        hr_line_fail(lines,
+                     "'%s' counts as infinite, which only a bound, a range or a "
+                     "constraint's right-hand side may be",
+                     hr_field_shown(lines, field));
     return copysign(INFINITY, value);
 }
 

@@ -65,7 +65,8 @@ static void apply(builder *b, hr_stoch_target target, hr_node value) {
     if (target.mode == HR_MODE_REPLACE)
         *node = value;
     else if (*node != HR_INFINITY && *node != HR_MINUS_INFINITY)
-        *node = hr_binary(b->graph, target.mode == HR_MODE_ADD ? HR_OP_ADD : HR_OP_MUL, *node, value);
+        *node =
+            hr_binary(b->graph, target.mode == HR_MODE_ADD ? HR_OP_ADD : HR_OP_MUL, *node, value);
 }
 
 static void add_continuous(builder *b, const hr_stoch_source *source) {
@@ -85,7 +86,7 @@ static void add_continuous(builder *b, const hr_stoch_source *source) {
 /* A row for each outcome: its parent's, or the core's, with its own changes. */
 static double *tabulate(hr_pool *pool, const hr_core *core, const hr_stoch_source *source) {
     size_t width = (size_t)source->target_count;
-    double *values = HR_NEW(pool, double, width * (size_t)source->outcome_count);
+    double *values = HR_NEW(pool, double, width *(size_t)source->outcome_count);
     double *unchanged = HR_NEW(pool, double, width);
     for (size_t t = 0; t < width; t++) {
         hr_stoch_target target = source->targets[t];
@@ -108,7 +109,8 @@ static hr_node infinite_when_large(hr_graph *graph, hr_node value) {
     hr_node large = hr_binary(graph, HR_OP_LESS_EQUAL, hr_constant(graph, HR_MPS_INFINITY),
                               hr_unary(graph, HR_OP_ABS, value));
     hr_node negative = hr_binary(graph, HR_OP_LESS, value, HR_ZERO);
-    return hr_select(graph, large, hr_select(graph, negative, HR_MINUS_INFINITY, HR_INFINITY), value);
+    return hr_select(graph, large, hr_select(graph, negative, HR_MINUS_INFINITY, HR_INFINITY),
+                     value);
 }
 
 static void add_discrete(builder *b, const hr_stoch_source *source) {

@@ -13,8 +13,8 @@ enum {
     MOST_ITEMS = 1000000000, /* of outcomes and changes, which are counted in an int */
 };
 
-static const char *const section_names[] = {"INDEP", "BLOCKS", "SCENARIOS", "CHANCE",  "ICC",
-                                            "NODES", "DISTRIB", "SIMPLE",   "ROBUST", "PLINQUAD"};
+static const char *const section_names[] = {"INDEP", "BLOCKS",  "SCENARIOS", "CHANCE", "ICC",
+                                            "NODES", "DISTRIB", "SIMPLE",    "ROBUST", "PLINQUAD"};
 
 /* The places that one number on a line goes to: two for an FX bound, none in a free row. */
 typedef struct {
@@ -40,7 +40,7 @@ typedef struct {
     struct first_use {
         int source;
         hr_stoch_mode mode;
-    } *first_uses;
+    } * first_uses;
     hr_pairs targets; /* (source, number of the place) */
     int *target_numbers;
     const char *rhs_name; /* the first that the file uses */
@@ -132,7 +132,8 @@ static int find_bound(const reader *r, destination *to) {
 static double read_value(const reader *r, int field, destination to) {
     hr_pair place = to.at[0];
     bool is_limit = place.row < 0 || (place.column < 0 && place.row != r->core->objective);
-    return hr_field_number(r->lines, field, !is_limit || to.count == 2 || r->mode != HR_MODE_REPLACE);
+    return hr_field_number(r->lines, field,
+                           !is_limit || to.count == 2 || r->mode != HR_MODE_REPLACE);
 }
 
 static bool is_first_stage(const hr_core *core, hr_pair place) {
@@ -145,8 +146,8 @@ static bool is_first_stage(const hr_core *core, hr_pair place) {
 static bool restates_first_stage(const reader *r, hr_pair place, double value) {
     if (!is_first_stage(r->core, place))
         return false;
-    double same = r->mode == HR_MODE_REPLACE ? hr_core_value(r->core, place)
-                                             : r->mode == HR_MODE_MULTIPLY;
+    double same =
+        r->mode == HR_MODE_REPLACE ? hr_core_value(r->core, place) : r->mode == HR_MODE_MULTIPLY;
     if (r->law != HR_LAW_DISCRETE || value != same)
         hr_line_fail(r->lines, "%s belongs to the first stage, which cannot be random",
                      shown(r, place));
@@ -175,7 +176,8 @@ static hr_stoch_target *target_at(reader *r, hr_pair place) {
     if (k == count) {
         hr_check_limit(pool, r->lines->path, k + 1, "random values or more", HR_MAX_SET_SIZE);
         HR_PUSH(pool, r->target_numbers, count) = source->target_count;
-        HR_PUSH(pool, source->targets, source->target_count) = (hr_stoch_target){place, r->mode, -1};
+        HR_PUSH(pool, source->targets, source->target_count) =
+            (hr_stoch_target){place, r->mode, -1};
     }
     return &source->targets[r->target_numbers[k]];
 }
@@ -263,7 +265,8 @@ static void open_scenario(reader *r) {
     static const char *const roots[] = {"ROOT", "'ROOT'", "\"ROOT\""};
     hr_lines *lines = r->lines;
     if (lines->count < 4 || lines->count > 6)
-        hr_line_fail(lines, "expected SC, a scenario's name, its parent, a probability and a period");
+        hr_line_fail(lines,
+                     "expected SC, a scenario's name, its parent, a probability and a period");
     int parent = hr_names_find(&r->scenarios, lines->fields[2]), count = r->scenarios.count;
     if (hr_field_among(lines, 2, roots, HR_LENGTH(roots)) < 0)
         parent = hr_field_find(lines, 2, &r->scenarios, "earlier scenario");
@@ -287,7 +290,8 @@ static bool opens_outcome(const reader *r, const char *word) {
 static void read_outcome_line(reader *r) {
     hr_lines *lines = r->lines;
     if (r->source < 0)
-        hr_line_fail(lines, "expected %s, which starts an outcome", r->section == BLOCKS ? "BL" : "SC");
+        hr_line_fail(lines, "expected %s, which starts an outcome",
+                     r->section == BLOCKS ? "BL" : "SC");
     destination to = {0};
     int field = find_bound(r, &to);
     if (field ? lines->count != field + 1 : lines->count != 3 && lines->count != 5)
@@ -316,9 +320,10 @@ static void open_section(reader *r, int next) {
         int as_law = hr_field_among(lines, field, law_names, next == INDEP ? HR_LENGTH(laws) : 1);
         int as_mode = hr_field_among(lines, field, modes, HR_LENGTH(modes));
         if (as_law < 0 && as_mode < 0)
-            hr_line_fail(lines, "%s %s is not supported; it takes DISCRETE%s, and REPLACE, ADD or MULTIPLY",
-                         section_names[next], hr_field_shown(lines, field),
-                         next == INDEP ? ", UNIFORM or NORMAL" : "");
+            hr_line_fail(
+                lines, "%s %s is not supported; it takes DISCRETE%s, and REPLACE, ADD or MULTIPLY",
+                section_names[next], hr_field_shown(lines, field),
+                next == INDEP ? ", UNIFORM or NORMAL" : "");
         law = as_law >= 0 ? laws[as_law] : law;
         mode = as_mode >= 0 ? (hr_stoch_mode)as_mode : mode;
     }

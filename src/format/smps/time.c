@@ -37,10 +37,10 @@ static void read_period(reader *r) {
     r->starts[period].column = hr_field_find(lines, 0, &r->core->column_names, "core column");
     r->starts[period].row = hr_names_find(rows, lines->fields[1]);
     if (r->starts[period].row < 0 && period)
-        r->unknown_row = hr_format(
-            lines->pool, "%s:%lld: there is no core row '%s'%s", lines->path, (long long)lines->line,
-            hr_field_shown(lines, 1),
-            hr_did_you_mean(lines->pool, lines->fields[1], rows->names, rows->count));
+        r->unknown_row =
+            hr_format(lines->pool, "%s:%lld: there is no core row '%s'%s", lines->path,
+                      (long long)lines->line, hr_field_shown(lines, 1),
+                      hr_did_you_mean(lines->pool, lines->fields[1], rows->names, rows->count));
 }
 
 static void check_period_count(const reader *r) {
@@ -92,9 +92,11 @@ static void assign_implicitly(const reader *r) {
     hr_core *core = r->core;
     hr_pair first = r->starts[0], second = r->starts[1];
     if (second.column < first.column)
-        hr_fail(r->lines->pool, HR_FAULT_INPUT,
-                "%s: the second period's column comes before the first's in %s; put the core in the "
-                "order of the periods, or use PERIODS EXPLICIT", r->lines->path, core->path);
+        hr_fail(
+            r->lines->pool, HR_FAULT_INPUT,
+            "%s: the second period's column comes before the first's in %s; put the core in the "
+            "order of the periods, or use PERIODS EXPLICIT",
+            r->lines->path, core->path);
     for (int j = 0; j < core->column_names.count; j++)
         core->second[j] = j >= second.column;
     /* AMPL names a row past the last when the second stage has none. */
@@ -116,7 +118,8 @@ static void read_line(reader *r) {
         if (header == PERIODS)
             r->section = PERIODS;
         else if (hr_field_among(lines, 0, titles, HR_LENGTH(titles)) < 0)
-            hr_line_fail(lines, "expected TIME or PERIODS, but found '%s'", hr_field_shown(lines, 0));
+            hr_line_fail(lines, "expected TIME or PERIODS, but found '%s'",
+                         hr_field_shown(lines, 0));
     } else if (header > PERIODS && lines->count == 1) {
         check_period_count(r);
         r->section = (section)header;
