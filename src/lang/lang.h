@@ -3,7 +3,7 @@
 #define HR_LANG_LANG_H
 
 #include "base/warnings.h"
-#include "model/problem.h"
+#include "model/penalty.h"
 
 typedef enum {
     HR_OVERRIDE_TEXT, /* `text` is JSON, or else the path of a table, for the set or param `name` */
@@ -19,13 +19,19 @@ typedef struct {
     int64_t count;
 } hr_override;
 
+/* The user's own penalty, which a model calls as name(e). */
+typedef struct {
+    const char *name;
+    hr_penalty_shape shape;
+} hr_named_penalty;
+
 /* Nothing here is used after hr_read_model returns. */
 typedef struct {
     const char *path; /* names the model in messages, and anchors its tables; may be NULL */
     const char *text; /* the model in UTF-8, or NULL to read it from `path` */
     const hr_override *overrides;
     int override_count;
-    const struct hr_penalty_shape *penalties; /* the user's own, which a model calls by name */
+    const hr_named_penalty *penalties;
     int penalty_count;
     hr_warnings *warnings; /* may be NULL */
 } hr_model_source;
