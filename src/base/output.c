@@ -87,20 +87,49 @@ static const char *follow_links(hr_output *output, const char *path) {
     fail_to_write(output, ELOOP);
 }
 
+static const char *temporary_name(const hr_output *output, int attempt) {
+    return hr_format(output->pool, "%.*s.hedgerow-%ld-%d.tmp", folder_length(output->target),
+                     output->target, (long)getpid(), attempt);
+}
+
+/* A file with no name vanishes even if the process is killed. Naming it later needs /proc. */
+static void open_unnamed(hr_output *output, mode_t mode) {
+#ifdef O_TMPFILE
+    const char *folder =
+        hr_format(output->pool, "%.*s.", folder_length(output->target), output->target);
+    if (!access("/proc/self/fd", X_OK))
+        output->file = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
+#else
+    (void)output, (void)mode;
+#endif
+}
+
+static void give_temporary_name(hr_output *output) {
+    const char *unnamed = hr_format(output->pool, "/proc/self/fd/%d", output->file);
+    for (int attempt = 0; !output->temporary; attempt++) {
+        const char *name = temporary_name(output, attempt);
+        if (!linkat(AT_FDCWD, unnamed, AT_FDCWD, name, AT_SYMLINK_FOLLOW))
+            output->temporary = name;
+        else if (errno != EEXIST)
+            fail_to_write(output, errno);
+    }
+}
+
 /* `old` is the file to replace, or NULL. */
 static void open_beside(hr_output *output, const char *target, const struct stat *old) {
     if (old && access(target, W_OK))
         fail_to_write(output, errno);
+    mode_t mode = old ? 0600 : 0666;
+    output->target = target;
+    open_unnamed(output, mode);
     for (int attempt = 0; output->file < 0; attempt++) {
-        const char *temporary = hr_format(output->pool, "%.*s.hedgerow-%ld-%d.tmp",
-                                          folder_length(target), target, (long)getpid(), attempt);
-        output->file = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, old ? 0600 : 0666);
+        const char *name = temporary_name(output, attempt);
+        output->file = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
         if (output->file >= 0)
-            output->temporary = temporary;
+            output->temporary = name;
         else if (errno != EEXIST)
             fail_to_write(output, errno);
     }
-    output->target = target;
     if (old) {
         /* Where the group cannot be kept, its rights do not pass to another. */
         bool kept = !fchown(output->file, old->st_uid, old->st_gid) ||
@@ -235,8 +264,10 @@ void hr_output_finish(hr_output *output) {
     if (output->file < 0)
         return;
     flush(output);
-    if (output->temporary && fsync(output->file) && errno != EINVAL)
+    if (output->target && fsync(output->file) && errno != EINVAL)
         fail_to_write(output, errno);
+    if (output->target)
+        give_temporary_name(output);
     int file = output->file;
     output->file = -1;
     if (close(file) && errno != EINTR)

@@ -2,9 +2,9 @@
 #ifndef HR_FORMAT_SMPS_PARTS_H
 #define HR_FORMAT_SMPS_PARTS_H
 
+#include "format/pairs.h"
 #include "format/smps.h"
 #include "format/smps/lines.h"
-#include "format/smps/pairs.h"
 #include "model/randomness.h"
 
 /* Every number of the core has a place (row, column) in one matrix, with these as its margins. */

@@ -1,6 +1,6 @@
 /* Pairs of integers, numbered from 0 in the order of their arrival, and found by hashing. */
-#ifndef HR_FORMAT_SMPS_PAIRS_H
-#define HR_FORMAT_SMPS_PAIRS_H
+#ifndef HR_FORMAT_PAIRS_H
+#define HR_FORMAT_PAIRS_H
 
 #include "base/pool.h"
 

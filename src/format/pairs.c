@@ -1,4 +1,4 @@
-#include "format/smps/pairs.h"
+#include "format/pairs.h"
 
 static int *slot_of(const hr_pairs *pairs, hr_pair pair) {
     const uint64_t golden = UINT64_C(0x9e3779b97f4a7c15);
