@@ -81,7 +81,7 @@ endforeach()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 if(cli_sources)
-  add_executable(hedgerow ${cli_sources})
+  add_executable(hedgerow EXCLUDE_FROM_ALL ${cli_sources})
   target_link_libraries(hedgerow PRIVATE hedgerow_static)
 endif()
 

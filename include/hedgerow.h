@@ -232,14 +232,13 @@ typedef enum {
     HR_REPORT, /* an HTML page */
 } hr_content;
 
-/* Rows [first, first + rows) of a table: all of it, or under MPI this rank's share. */
 typedef struct {
-    int64_t first, rows;
+    int64_t rows;
     int columns;
     const double *values; /* row after row */
 } hr_table;
 
-/* One of the two tables. It is computed on first use. */
+/* One of the two tables. It is computed on first use. Under MPI, rank 0 gets all rows. */
 HR_API hr_error hr_result_table(hr_result *result, hr_content content, hr_table *table,
                                 hr_message *message);
 

@@ -1,0 +1,23 @@
+/* The keys of docs/results.md, from what a command found. */
+#ifndef HR_API_DESCRIBE_H
+#define HR_API_DESCRIBE_H
+
+#include "api/result.h"
+
+/* The sense and the name of the objective. */
+void hr_describe_objective(hr_document into, const hr_result *result);
+/* Named values under `key`; null for NULL. */
+void hr_describe_first_stage(hr_document into, const hr_result *result, const double *first);
+/* The decision, the multipliers and the policy: all that --solution reads back. */
+void hr_describe_decision(hr_document into, const hr_result *result);
+void hr_describe_residuals(hr_document into, hr_residuals residuals);
+/* How many scenarios, and where they came from. */
+void hr_describe_scenarios(hr_document into, const hr_result *result, int64_t count);
+
+/* All of result->answer. */
+void hr_describe_answer(hr_document into, const hr_result *result);
+void hr_describe_evaluation(hr_document into, const hr_result *result,
+                            const hr_evaluation *evaluation);
+void hr_describe_assessment(hr_document into, const hr_result *result);
+
+#endif

@@ -1,0 +1,113 @@
+#include "method/choose.h"
+
+#include "base/limits.h"
+#include "base/names.h"
+#include "base/text.h"
+#include "engine/linked.h"
+#include "method/newton.h"
+#include "method/policy.h"
+#include "model/structure.h"
+
+#include <string.h>
+
+const hr_method *const hr_methods[] = {
+    &hr_newton,
+};
+const int hr_method_count = HR_LENGTH(hr_methods);
+
+static const hr_method *find_method(const char *name) {
+    for (int k = 0; k < hr_method_count; k++)
+        if (hr_same_word(hr_methods[k]->name, name))
+            return hr_methods[k];
+    return NULL;
+}
+
+const hr_method *hr_named_method(hr_pool *pool, const char *name) {
+    if (!name || hr_same_word(name, "auto"))
+        return NULL;
+    const hr_method *method = find_method(name);
+    if (method)
+        return method;
+    const char *list = "auto";
+    for (int k = 0; k < hr_method_count; k++)
+        list = hr_format(pool, "%s, %s", list, hr_methods[k]->name);
+    hr_fail(pool, HR_FAULT_INPUT, "unknown method '%s'; use one of %s", hr_excerpt(pool, name),
+            list);
+}
+
+bool hr_keeps_scenarios(const hr_method *method) {
+    return !method || (strcmp(method->name, "dpme") != 0 && strcmp(method->name, "ssca") != 0);
+}
+
+static double linked_bytes(const hr_task *task, const hr_scenarios *scenarios) {
+    hr_pool *scratch = hr_pool_child(task->pool);
+    double bytes =
+        hr_linked_bytes(scratch, task->team, task->problem, &(hr_inputs){.scenarios = scenarios});
+    hr_pool_free(scratch);
+    return bytes;
+}
+
+bool hr_linked_fits(const hr_task *task) {
+    double lacking = linked_bytes(task, task->scenarios) > 0.9 * hr_memory_available();
+    hr_team_max(task->team, &lacking, 1);
+    return lacking == 0;
+}
+
+/* A method that streams holds about one batch on each thread. */
+double hr_method_bytes(const hr_task *task, const hr_method *method) {
+    if (!task->problem)
+        return NAN;
+    const hr_team *team = task->team;
+    double batches = (double)team->ranks * team->threads * team->lanes;
+    hr_team_max(team, &batches, 1);
+    double bytes = linked_bytes(
+        task, hr_keeps_scenarios(method)
+                  ? task->scenarios
+                  : hr_scenarios_subsample(task->pool, team, task->scenarios, (int64_t)batches, 0));
+    hr_team_max(team, &bytes, 1);
+    return bytes;
+}
+
+void hr_require_fit(const hr_task *task, const hr_method *method) {
+    const char *objection = method->objection(task);
+    if (objection)
+        hr_fail(task->pool, HR_FAULT_INPUT, "%s cannot solve this model: %s", method->name,
+                objection);
+}
+
+/* With the method's default options. */
+static const char *objection_of(const hr_task *task, const hr_method *method) {
+    hr_task plain = *task;
+    double *options = HR_NEW(task->pool, double, method->option_count);
+    for (int k = 0; k < method->option_count; k++)
+        options[k] = method->options[k].fallback;
+    plain.options = options;
+    return method->objection(&plain);
+}
+
+static bool takes(const hr_task *task, const hr_method *method) {
+    return method && !objection_of(task, method);
+}
+
+const hr_method *hr_choose_method(const hr_task *task, const hr_method *asked) {
+    const hr_method *sdc = find_method("sdc");
+    const hr_method *dpme = find_method("dpme");
+    const hr_method *ssca = find_method("ssca");
+    if (asked)
+        return asked;
+    if (ssca && task->own && task->own->record)
+        return ssca;
+    if (sdc && task->structure->has_penalties)
+        return sdc;
+    const char *objection = objection_of(task, &hr_newton);
+    if (takes(task, dpme) && (objection || !hr_linked_fits(task)))
+        return dpme;
+    if (!objection)
+        return &hr_newton;
+    if (takes(task, ssca))
+        return ssca;
+    const char *second = ssca ? objection_of(task, ssca) : objection;
+    if (strcmp(objection, second) != 0)
+        objection = hr_format(task->pool, "%s\nNor can ssca take it: %s", objection, second);
+    hr_fail(task->pool, HR_FAULT_INPUT, "no method fits this model: %s", objection);
+}
