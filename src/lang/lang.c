@@ -1,0 +1,65 @@
+#include "lang/lang.h"
+
+#include <string.h>
+
+#include "lang/data.h"
+
+static void carry_out(hr_reader *reader, hr_statement *statement) {
+    hr_foresee_size(reader, statement);
+    if (statement->kind == HR_STATEMENT_SET) {
+        hr_declare_set(reader, statement);
+        return;
+    }
+    hr_lay_out_entries(reader, statement);
+    switch (statement->kind) {
+    case HR_STATEMENT_PARAM:
+        hr_declare_param(reader, statement);
+        break;
+    case HR_STATEMENT_VAR:
+    case HR_STATEMENT_RECOURSE:
+        hr_declare_variable(reader, statement);
+        break;
+    case HR_STATEMENT_MINIMIZE:
+    case HR_STATEMENT_MAXIMIZE:
+        hr_declare_objective(reader, statement);
+        break;
+    case HR_STATEMENT_CONSTRAINT:
+        hr_declare_constraint(reader, statement);
+        break;
+    default: /* a let, or a random value */
+        if (statement->body)
+            hr_define_entries(reader, statement);
+        else
+            hr_declare_random(reader, statement);
+    }
+}
+
+static void mark_as_named(hr_stage *stage) {
+    stage->named_columns = stage->column_count;
+    stage->named_rows = stage->row_count;
+}
+
+hr_problem *hr_read_model(hr_pool *pool, const hr_model_source *source, hr_catalog *catalog) {
+    hr_problem *problem = hr_problem_create(pool);
+    const char *path = problem->path =
+        hr_format(pool, "%s", source->path ? source->path : "<model>");
+    hr_pool *scratch = hr_pool_child(pool);
+    hr_reader *reader = HR_NEW(scratch, hr_reader, 1);
+    reader->pool = reader->labels.pool = reader->names.pool = scratch;
+    reader->source = source;
+    reader->problem = problem;
+    reader->graph = problem->graph;
+    problem->randomness = reader->randomness = hr_randomness_create(pool);
+    reader->text = source->text ? hr_decode_text(scratch, path, source->text, strlen(source->text))
+                                : hr_read_text(scratch, path);
+    hr_parse_model(reader);
+    hr_attach_overrides(reader);
+    for (int k = 0; k < reader->statement_count; k++)
+        carry_out(reader, reader->statements[k]);
+    mark_as_named(&problem->first);
+    mark_as_named(&problem->second);
+    if (catalog)
+        *catalog = (hr_catalog){reader->catalog, reader->catalog_count};
+    hr_pool_free(scratch);
+    return problem;
+}

@@ -1,0 +1,111 @@
+/* The limits on what a model may expand to. */
+#include "base/limits.h"
+#include "lang/reader.h"
+
+enum {
+    BYTES_FOR_EACH_NODE = 80, /* in the graph and its tables, while they double */
+};
+
+typedef struct {
+    hr_pool *pool;
+    const char *place, *what;
+    double count;
+    int64_t limit;
+} excess;
+
+static void refuse(void *argument) {
+    const excess *e = argument;
+    hr_check_limit(e->pool, e->place, e->count, e->what, e->limit);
+}
+
+void hr_limit_span(hr_reader *reader, const hr_token *first, const hr_token *last, double count,
+                   const char *what, int64_t limit) {
+    if (count <= (double)limit)
+        return;
+    excess e = {reader->pool, hr_token_place(reader->pool, &reader->text, first), what, count,
+                limit};
+    hr_quote_failure(reader, first, last, refuse, &e);
+}
+
+static void limit_terms(hr_reader *reader, const hr_token *first, const hr_token *last,
+                        double count) {
+    hr_limit_span(reader, first, last, count, "terms in the expanded model", HR_MAX_MODEL_SIZE);
+}
+
+static void limit_steps(hr_reader *reader, const hr_token *first, const hr_token *last,
+                        double count) {
+    hr_limit_span(reader, first, last, count, "operations to work out the model", HR_MOST_STEPS);
+}
+
+static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats);
+
+/* The least number of times that a loop's body runs, if the loop does `repeats` times. */
+static double foresee_loop(hr_reader *reader, const hr_indexing *indexing, double repeats) {
+    int k = 0;
+    for (; k < indexing->count && repeats > 0; k++) {
+        const hr_item *item = &indexing->items[k];
+        if (item->is_filtered || !hr_is_closed(item->source))
+            break;
+        foresee(reader, item->source, 1);
+        repeats *= hr_evaluate_set(reader, item->source)->size;
+    }
+    return k == indexing->count ? repeats : 0;
+}
+
+static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats) {
+    if (!syntax || repeats == 0 || syntax->kind == HR_SYNTAX_IF || syntax->kind == HR_SYNTAX_LOGIC)
+        return;
+    if (syntax->kind == HR_SYNTAX_ITERATED || syntax->kind == HR_SYNTAX_INDEXED_SET) {
+        const hr_indexing *indexing = syntax->indexing;
+        repeats = foresee_loop(reader, indexing, hr_is_closed(syntax) ? 1 : repeats);
+        if (!indexing->condition && syntax->uses)
+            limit_terms(reader, syntax->first, syntax->last, repeats);
+        if (!indexing->condition && syntax->kind == HR_SYNTAX_INDEXED_SET && hr_is_closed(syntax))
+            hr_limit_span(reader, syntax->first, syntax->last, repeats, "members in one set",
+                          HR_MAX_SET_SIZE);
+        limit_steps(reader, syntax->first, syntax->last, (double)reader->steps + repeats);
+        if (indexing->condition)
+            return;
+    }
+    for (int k = 0; k < syntax->count; k++)
+        foresee(reader, syntax->parts[k], repeats);
+}
+
+void hr_foresee_size(hr_reader *reader, hr_statement *statement) {
+    const hr_indexing *indexing = &statement->indexing;
+    double repeats = foresee_loop(reader, indexing, 1);
+    if (!indexing->condition && repeats > HR_MAX_SET_SIZE)
+        hr_count_entries(reader, statement, repeats, 0);
+    limit_steps(reader, indexing->first, indexing->last, (double)reader->steps + repeats);
+    if (indexing->condition || statement->given)
+        return;
+    if (statement->matrix) {
+        repeats = foresee_loop(reader, statement->matrix, repeats);
+        limit_terms(reader, statement->matrix->first, statement->matrix->last, repeats);
+    }
+    hr_syntax *parts[] = {statement->body, statement->lower, statement->upper, statement->start,
+                          statement->distribution};
+    for (int k = 0; k < HR_LENGTH(parts); k++)
+        foresee(reader, parts[k], repeats);
+}
+
+void hr_count_entries(hr_reader *reader, const hr_statement *statement, double count,
+                      double bytes) {
+    const hr_token *last = statement->indexing.last;
+    if (count > HR_MAX_SET_SIZE)
+        hr_limit_span(reader, statement->token, last, count,
+                      hr_format(reader->pool, "entries of '%s'", statement->name), HR_MAX_SET_SIZE);
+    reader->entry_count += count;
+    limit_terms(reader, statement->token, last, reader->entry_count);
+    hr_require_memory(reader->pool, count * bytes, "expanding the model");
+}
+
+void hr_check_growth(hr_reader *reader, const hr_token *first, const hr_token *last) {
+    int nodes = reader->graph->count;
+    limit_steps(reader, first, last, (double)reader->steps);
+    limit_terms(reader, first, last, nodes);
+    if (nodes < reader->next_node_check)
+        return;
+    reader->next_node_check = nodes + nodes / 2;
+    hr_require_memory(reader->pool, (double)nodes * BYTES_FOR_EACH_NODE, "expanding the model");
+}
