@@ -222,5 +222,7 @@ hr_csv_layout hr_find_layout(hr_pool *pool, char *text, const char *const *expec
             best = other;
     }
     hr_pool_free(scratch);
+    if (best.layout.delimiter == ' ' && *best.layout.header == '#')
+        best.layout.header++; /* it heads no column */
     return best.layout;
 }
