@@ -4,14 +4,18 @@
 #include "base/names.h"
 #include "base/text.h"
 #include "engine/linked.h"
+#include "method/dpme.h"
 #include "method/newton.h"
 #include "method/policy.h"
+#include "method/rcs.h"
 #include "model/structure.h"
 
 #include <string.h>
 
 const hr_method *const hr_methods[] = {
     &hr_newton,
+    &hr_dpme,
+    &hr_rcs,
 };
 const int hr_method_count = HR_LENGTH(hr_methods);
 

@@ -3,7 +3,7 @@
 #ifndef HR_METHOD_RESTORE_H
 #define HR_METHOD_RESTORE_H
 
-#include "method/method.h"
+#include "method/guards.h"
 
 typedef struct hr_restorer hr_restorer;
 
@@ -18,5 +18,10 @@ hr_restorer *hr_restorer_create(hr_pool *pool, const hr_task *task);
  * unbounded where that was shown, limit on a stop, and otherwise failed. Called after the monitor
  * has stopped the solve, it still tries for a second or two. */
 bool hr_restore(hr_restorer *restorer, hr_answer *answer);
+
+/* The scenarios that it has found to limit x. A method may add to them. */
+hr_guards *hr_restorer_guards(hr_restorer *restorer);
+/* How many passes over the scenarios it has made. */
+int hr_restorer_passes(const hr_restorer *restorer);
 
 #endif

@@ -1,0 +1,170 @@
+#include "method/accelerate.h"
+
+#include "method/subproblem.h"
+
+#include <string.h>
+
+static const double NOISE = 2e-9; /* of an envelope's value, relative to its terms */
+static const double FIRST_RADIUS = 0.5, LEAST_RADIUS = 1e-7, MOST_RADIUS = 4;
+
+struct hr_accelerator {
+    hr_run_state *run;
+    const hr_envelope *envelope;
+    const hr_envelope_point *centre;
+    struct {
+        double radius;  /* in long steps */
+        double promise; /* the decrease that the model gave for the last step */
+        int stored;
+    } state;
+    int capacity;
+    double *points; /* a ring of earlier points, each a value, then z, then the gradient */
+};
+
+static size_t point_length(const hr_accelerator *a) {
+    return 1 + 2 * (size_t)a->run->survey.count;
+}
+
+hr_accelerator *hr_accelerator_create(hr_run_state *run, const hr_envelope *envelope,
+                                      const hr_envelope_point *centre) {
+    hr_accelerator *a = HR_NEW(run->pool, hr_accelerator, 1);
+    *a = (hr_accelerator){run, envelope, centre, .state.radius = FIRST_RADIUS};
+    a->capacity = 10 + 2 * (run->survey.linked_count < 50 ? run->survey.linked_count : 50);
+    size_t length = (size_t)a->capacity * point_length(a);
+    a->points = HR_NEW(run->pool, double, length);
+    hr_run_keep(run, &a->state, sizeof a->state);
+    hr_run_keep(run, a->points, length * sizeof *a->points);
+    return a;
+}
+
+void hr_accelerator_forget(hr_accelerator *a) {
+    a->state.stored = 0;
+}
+
+static void store(hr_accelerator *a, const hr_envelope_point *point) {
+    double *stored = a->points + (size_t)(a->state.stored++ % a->capacity) * point_length(a);
+    stored[0] = point->sums.value;
+    memcpy(stored + 1, point->z, (point_length(a) - 1) * sizeof *stored);
+}
+
+static double noise(const hr_accelerator *a, hr_standing standing) {
+    return NOISE * fmax(standing.size, a->centre->sums.terms);
+}
+
+/* slopes' d + d' (H + damping) d / 2, within the trust region. The damping keeps a direction in
+ * which the model is flat from running to the region's edge. */
+static hr_subproblem open_model(hr_accelerator *a, hr_standing standing, const double *slopes,
+                                double radius, double least_damping) {
+    const hr_survey *survey = &a->run->survey;
+    const double *z = a->centre->z;
+    hr_subproblem sub =
+        hr_master_open(a->run->task, hr_guards_set(a->run->guards), z, survey->scale);
+    sub.problem->convex = a->run->task->problem->convex;
+    hr_subproblem_add(&sub, hr_subproblem_linear(&sub, slopes));
+    hr_subproblem_add_form(&sub, survey->linked, survey->linked_count, a->centre->hessian);
+    for (int k = 0; k < survey->linked_count; k++) {
+        int j = survey->linked[k];
+        double step = hr_long_step(survey, z, j), unit = a->envelope->unit[j];
+        double damping = 0.1 * standing.residual * standing.size / (radius * step * step);
+        damping = fmax(damping, least_damping / (a->envelope->gamma * unit * unit));
+        hr_subproblem_add_square(&sub, j, damping);
+        hr_subproblem_confine(&sub, j, radius * step);
+    }
+    return sub;
+}
+
+/* The tangent at a stored point of r(d) = envelope - quadratic. Fills its slopes, and returns its
+ * value at d = 0. */
+static double tangent(const hr_accelerator *a, const double *stored, double *slopes) {
+    const hr_survey *survey = &a->run->survey;
+    const hr_envelope_point *centre = a->centre;
+    const double *z = stored + 1, *gradient = z + survey->count, *row = centre->hessian;
+    double offset = stored[0] - centre->sums.value;
+    for (int k = 0; k < survey->linked_count; k++, row += survey->linked_count) {
+        int j = survey->linked[k];
+        double curved = 0, d = z[j] - centre->z[j];
+        for (int l = 0; l < survey->linked_count; l++)
+            curved += row[l] * (z[survey->linked[l]] - centre->z[survey->linked[l]]);
+        slopes[j] = gradient[j] - centre->gradient[j] - curved;
+        offset -= (centre->gradient[j] + curved / 2 + slopes[j]) * d;
+    }
+    return offset;
+}
+
+/* Adds the greatest of zero and the tangents. One that passes above the centre is left out, since r
+ * is not convex there. */
+static void add_cuts(hr_accelerator *a, hr_standing standing, hr_subproblem *sub) {
+    hr_problem *problem = sub->problem;
+    hr_graph *graph = problem->graph;
+    double *slopes = HR_NEW(sub->pool, double, a->run->survey.count);
+    hr_node excess = hr_add_column(problem, &problem->first, "excess", HR_ZERO, HR_INFINITY);
+    hr_subproblem_add(sub, hr_times(graph, standing.size, excess));
+    for (int k = 0; k < a->state.stored && k < a->capacity; k++) {
+        double offset = tangent(a, a->points + (size_t)k * point_length(a), slopes);
+        if (offset > -noise(a, standing))
+            continue;
+        hr_node rise = hr_times(graph, 1 / standing.size, hr_subproblem_linear(sub, slopes));
+        hr_add_row(problem, &problem->first,
+                   (hr_row){"cut", hr_constant(graph, offset / standing.size),
+                            hr_sub(graph, excess, rise), HR_INFINITY});
+    }
+}
+
+static void set_radius(hr_accelerator *a, double radius) {
+    a->state.radius = fmin(fmax(radius, LEAST_RADIUS), MOST_RADIUS);
+}
+
+bool hr_accelerator_propose(hr_accelerator *a, hr_standing standing, double *z) {
+    for (int attempt = 0; attempt < 3; attempt++) {
+        hr_subproblem sub = open_model(a, standing, a->centre->gradient, a->state.radius, 1e-8);
+        add_cuts(a, standing, &sub);
+        hr_subproblem_result result = hr_subproblem_solve(&sub, standing.size, z, NULL);
+        a->state.promise = -result.objective;
+        if (result.end == HR_LINKED_SOLVED && a->state.promise > -noise(a, standing))
+            return true;
+        set_radius(a, a->state.radius / 4);
+    }
+    a->state.promise = 0;
+    return false;
+}
+
+static double step_length(const hr_accelerator *a, const double *z) {
+    const hr_survey *survey = &a->run->survey;
+    double length = 0;
+    for (int k = 0; k < survey->linked_count; k++) {
+        int j = survey->linked[k];
+        length = fmax(length, fabs(z[j] - a->centre->z[j]) / hr_long_step(survey, a->centre->z, j));
+    }
+    return length;
+}
+
+bool hr_accelerator_accepts(hr_accelerator *a, hr_standing standing,
+                            const hr_envelope_point *trial) {
+    if (!trial) {
+        set_radius(a, a->state.radius / 4);
+        return false;
+    }
+    double slack = noise(a, standing), radius = a->state.radius, length = step_length(a, trial->z);
+    double decrease = hr_envelope_total(a->centre) - hr_envelope_total(trial);
+    double ratio = (decrease + slack) / (fmax(a->state.promise, 0) + slack);
+    bool accepted = ratio > 1e-4;
+    store(a, accepted ? a->centre : trial);
+    if (ratio > 0.5)
+        set_radius(a, fmax(radius, 2 * length));
+    else if (!accepted)
+        set_radius(a, ratio < -1 ? fmin(radius, length) / 2 : 0.7 * radius);
+    return accepted;
+}
+
+void hr_accelerator_predict(hr_accelerator *a, hr_standing standing, double factor, double *z) {
+    const hr_envelope_point *centre = a->centre;
+    int n = a->run->survey.count;
+    double *slopes = HR_NEW(a->run->pool, double, n);
+    for (int j = 0; j < n; j++)
+        slopes[j] = centre->gradient[j] - (1 - factor) * centre->drift[j];
+    /* The minimizer moves about as far as the copies lie from it. */
+    double radius = 10 * sqrt(2 * a->envelope->gamma * centre->sums.bias);
+    hr_subproblem sub = open_model(a, standing, slopes, fmin(fmax(radius, LEAST_RADIUS), 1), 1e-4);
+    memcpy(z, centre->z, (size_t)n * sizeof *z);
+    hr_subproblem_solve(&sub, standing.size, z, NULL);
+    hr_release(slopes);
+}

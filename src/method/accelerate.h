@@ -1,0 +1,36 @@
+/* Newton steps on the partial Moreau envelope, in a trust region, under the descent test.
+ *
+ * For linear recourse the envelope is piecewise quadratic, and its Hessian shows only the kinks
+ * that lie within the smoothing's reach. So the model adds a cut from each earlier point that lay
+ * above the quadratic, and one failed step shows where the next kink is. */
+#ifndef HR_METHOD_ACCELERATE_H
+#define HR_METHOD_ACCELERATE_H
+
+#include "method/envelope.h"
+#include "method/run.h"
+
+typedef struct hr_accelerator hr_accelerator;
+
+/* Borrows the envelope and the centre, and reads them as they change. */
+hr_accelerator *hr_accelerator_create(hr_run_state *run, const hr_envelope *envelope,
+                                      const hr_envelope_point *centre);
+/* Drops the earlier points, once the envelope has changed. */
+void hr_accelerator_forget(hr_accelerator *accelerator);
+
+/* `size` is that of the objective, and `residual` the centre's relative stationarity residual. */
+typedef struct {
+    double size, residual;
+} hr_standing;
+
+/* Minimizes the model. False if that promises no descent. */
+bool hr_accelerator_propose(hr_accelerator *accelerator, hr_standing standing, double *z);
+/* The descent test on a measured step, or on NULL for one that could not be measured. */
+bool hr_accelerator_accepts(hr_accelerator *accelerator, hr_standing standing,
+                            const hr_envelope_point *trial);
+
+/* Where the envelope's minimizer goes when gamma is multiplied by `factor`, which may be zero. The
+ * path is piecewise linear in gamma, so its tangent is often exact. */
+void hr_accelerator_predict(hr_accelerator *accelerator, hr_standing standing, double factor,
+                            double *z);
+
+#endif
