@@ -203,14 +203,21 @@ static hr_value evaluate_fold(hr_reader *reader, hr_syntax *fold) {
     return value;
 }
 
-static hr_value evaluate_iterated(hr_reader *reader, hr_syntax *iterated) {
-    if (!iterated->is_known) {
-        bool is_norm = iterated->op == HR_OP_NORM;
-        iterated->value =
-            is_norm ? evaluate_norm(reader, iterated) : evaluate_fold(reader, iterated);
-        iterated->is_known = hr_is_closed(iterated);
-    }
-    return iterated->value;
+/* A call or an iterated operation, which is worked out only once if it reads no outer index. */
+static hr_value evaluate_cached(hr_reader *reader, hr_syntax *syntax) {
+    double total;
+    if (syntax->is_known)
+        return syntax->value;
+    if (syntax->kind == HR_SYNTAX_CALL)
+        syntax->value = syntax->function->call(reader, syntax);
+    else if (syntax->op == HR_OP_NORM)
+        syntax->value = evaluate_norm(reader, syntax);
+    else if (syntax->op == HR_OP_ADD && hr_sum_in_batches(reader, syntax, &total))
+        syntax->value = hr_number_value(total);
+    else
+        syntax->value = evaluate_fold(reader, syntax);
+    syntax->is_known = hr_is_closed(syntax);
+    return syntax->value;
 }
 
 static hr_value evaluate_expectation(hr_reader *reader, hr_syntax *mean) {
@@ -249,9 +256,8 @@ hr_value hr_evaluate_syntax(hr_reader *reader, hr_syntax *syntax) {
     case HR_SYNTAX_IF:
         return evaluate_if(reader, syntax);
     case HR_SYNTAX_CALL:
-        return syntax->function->call(reader, syntax);
     case HR_SYNTAX_ITERATED:
-        return evaluate_iterated(reader, syntax);
+        return evaluate_cached(reader, syntax);
     case HR_SYNTAX_EXPECTATION:
         return evaluate_expectation(reader, syntax);
     default:

@@ -103,6 +103,9 @@ hr_value hr_evaluate_quantity(hr_reader *reader, hr_syntax *syntax);
 /* Evaluates the subscripts or the parts of a tuple. */
 void hr_evaluate_tuple(hr_reader *reader, hr_syntax *const *parts, int count, hr_value *tuple);
 
+/* batch.c: the fast way to a sum of data; false if it does not apply. */
+bool hr_sum_in_batches(hr_reader *reader, const hr_syntax *sum, double *total);
+
 /* arithmetic.c: operations on numbers and nodes, checked, and blamed on `at`. */
 hr_value hr_operate(hr_reader *reader, hr_syntax *at, hr_op op, hr_value a, hr_value b);
 /* The value of a node that was just made, when the graph had `count_before` nodes. Records where
