@@ -69,7 +69,8 @@ if(kernel_sources)
 endif()
 
 add_library(hedgerow_static STATIC ${objects})
-target_link_libraries(hedgerow_static INTERFACE $<BUILD_INTERFACE:dependencies>)
+target_link_libraries(hedgerow_static INTERFACE $<BUILD_INTERFACE:dependencies>
+                                                "$<INSTALL_INTERFACE:${linked_libraries}>")
 add_library(hedgerow_shared SHARED ${objects})
 target_link_libraries(hedgerow_shared PRIVATE dependencies)
 set_target_properties(hedgerow_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
@@ -80,10 +81,8 @@ foreach(library hedgerow_static hedgerow_shared)
 endforeach()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
-if(cli_sources)
-  add_executable(hedgerow EXCLUDE_FROM_ALL ${cli_sources})
-  target_link_libraries(hedgerow PRIVATE hedgerow_static)
-endif()
+add_executable(hedgerow EXCLUDE_FROM_ALL ${cli_sources})
+target_link_libraries(hedgerow PRIVATE hedgerow_static)
 
 # Each C file in examples/ or bench/ is a program: build/example_NAME or build/bench_NAME.
 file(GLOB examples CONFIGURE_DEPENDS examples/*.c)
@@ -108,3 +107,5 @@ if(HEDGEROW_TESTS)
   enable_testing()
   add_subdirectory(tests/unit)
 endif()
+
+include(cmake/install.cmake)

@@ -1,14 +1,41 @@
+# make          build the libraries and build/hedgerow
+# make demo     install what is missing, build, and solve an example
+# make test     install what is missing, build, and run the tests
+# make lint     check the format, and run the linters
+# make install  install under PREFIX
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 TARGET ?= all
+PREFIX ?= /usr/local
+VENV ?= .venv
+export VENV JOBS
 
-.PHONY: all clean
+MAKEFLAGS += --no-print-directory
+.PHONY: all demo test lint install clean
 
 all: $(BUILD)/CMakeCache.txt
 	@cmake --build $(BUILD) --parallel $(JOBS) --target $(TARGET)
 
 $(BUILD)/CMakeCache.txt:
 	cmake -S . -B $(BUILD) $(if $(shell command -v ninja),-G Ninja) $(OPTIONS) || { rm -f $@; exit 1; }
+
+demo:
+	@tools/setup build
+	@$(MAKE) all
+	$(BUILD)/hedgerow solve examples/pricing.hr --samples 10000
+
+test:
+	@tools/setup build test
+	@$(MAKE) all TARGET="all programs unit_tests"
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
+	HEDGEROW=$(BUILD)/hedgerow $(VENV)/bin/python -m pytest
+
+lint:
+	@tools/setup build test lint
+	tools/lint
+
+install: all
+	cmake --install $(BUILD) --prefix $(PREFIX)
 
 clean:
 	rm -rf build build-*
