@@ -5,6 +5,7 @@ import fcntl
 import json
 import math
 import os
+import shutil
 import signal
 import struct
 import subprocess
@@ -122,3 +123,18 @@ def test_any_other_file_is_never_overwritten(hedgerow, write):
     notes = write("notes.txt", "precious")
     assert "not a Hedgerow" in hedgerow.error("solve", *RUNS["newton"], "--checkpoint", notes)
     assert notes.read_text() == "precious"
+
+
+@pytest.mark.skipif(not shutil.which("mpirun"), reason="Open MPI is not installed")
+def test_a_rank_that_missed_its_rename_catches_up(hedgerow, tmp_path):
+    saving = (*RUNS["newton"], "--checkpoint", "state", "--checkpoint-interval", "0")
+    second = tmp_path / "state.rank1"
+    hedgerow.solve(*saving, "--iterations", "2", status=1, ranks=2)
+    older = second.read_bytes()
+    hedgerow.solve(*saving, "--iterations", "4", status=1, ranks=2)
+    second.rename(tmp_path / "state.rank1.next")
+    second.write_bytes(older)
+    assert answer(hedgerow.solve(*saving, ranks=2)) == answer(
+        hedgerow.solve(*RUNS["newton"], ranks=2)
+    )
+    assert "number of MPI ranks" in hedgerow.error("solve", *saving)

@@ -88,7 +88,7 @@ static void begin(hr_job *job) {
                                 .deadline = isnan(limit) ? INFINITY : job->began + limit,
                                 .listen = listen,
                                 .context = job};
-    job->warnings = (hr_warnings){.pool = pool};
+    job->warnings.pool = pool;
     for (int k = 0; k < reading->warnings.count; k++)
         hr_warn(&job->warnings, "%s", reading->warnings.messages[k]);
     hr_tell_warnings(job);

@@ -29,12 +29,12 @@ static const hr_method *find_method(const char *name) {
 const hr_method *hr_named_method(hr_pool *pool, const char *name) {
     if (!name || hr_same_word(name, "auto"))
         return NULL;
-    const hr_method *method = find_method(name);
-    if (method)
-        return method;
     const char *list = "auto";
-    for (int k = 0; k < hr_method_count; k++)
+    for (int k = 0; k < hr_method_count; k++) {
+        if (hr_same_word(hr_methods[k]->name, name))
+            return hr_methods[k];
         list = hr_format(pool, "%s, %s", list, hr_methods[k]->name);
+    }
     hr_fail(pool, HR_FAULT_INPUT, "unknown method '%s'; use one of %s", hr_excerpt(pool, name),
             list);
 }
