@@ -8,6 +8,7 @@
 #include "method/newton.h"
 #include "method/policy.h"
 #include "method/rcs.h"
+#include "method/ssca.h"
 #include "model/structure.h"
 
 #include <string.h>
@@ -16,6 +17,7 @@ const hr_method *const hr_methods[] = {
     &hr_newton,
     &hr_dpme,
     &hr_rcs,
+    &hr_ssca,
 };
 const int hr_method_count = HR_LENGTH(hr_methods);
 

@@ -8,12 +8,15 @@
 #define HR_METHOD_POLICY_H
 
 #include "method/recourse.h"
+#include "model/structure.h"
 
 /* A user's own algorithm. `record` sets a node of the problem's graph for each second-stage column,
  * in random values, x and prices. It gets a number to be learned from hr_draft_learned. */
 typedef struct hr_draft hr_draft;
+struct hr_tape;
 typedef struct hr_own_algorithm {
-    void (*record)(hr_draft *draft, void *context); /* NULL for none */
+    void (*record)(hr_draft *draft, const struct hr_own_algorithm *own); /* NULL for none */
+    void (*user)(struct hr_tape *tape, void *context);                   /* what `record` calls */
     void *context;
 } hr_own_algorithm;
 
@@ -29,12 +32,13 @@ typedef struct hr_policy {
 typedef struct hr_policy_runner hr_policy_runner;
 
 /* Like hr_recourse_create, but the structure need have no engine form. `outputs` are nodes of the
- * written problem, in x, y and random values. `typical` holds scenarios, a complete x, and prices.
- * A visitor's outputs are the second-stage cost, without the price terms, and then `outputs`. */
+ * written problem, in x, y and random values; NULL stands for y itself. `typical` holds scenarios,
+ * a complete x, and prices. The policy's numbers are borrowed, and may change between runs. A
+ * visitor's outputs are the second-stage cost, without the price terms, and then `outputs`. */
 hr_policy_runner *hr_policy_runner_create(hr_pool *pool, const hr_team *team,
-                                          const struct hr_structure *structure,
-                                          const hr_policy *policy, const hr_node *outputs,
-                                          int output_count, const hr_inputs *typical);
+                                          const hr_structure *structure, const hr_policy *policy,
+                                          const hr_node *outputs, int output_count,
+                                          const hr_inputs *typical);
 
 /* Like hr_recourse_run. A scenario counts as failed if an unrolled algorithm's action breaks a
  * constraint or has no finite cost. */

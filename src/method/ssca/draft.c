@@ -1,0 +1,27 @@
+#include "method/ssca/draft.h"
+
+hr_draft hr_draft_create(hr_pool *pool, const hr_problem *problem) {
+    hr_draft draft = {.problem = hr_problem_copy(pool, problem),
+                      .actions = HR_NEW(pool, hr_node, problem->second.column_count)};
+    for (int j = 0; j < problem->second.column_count; j++)
+        draft.actions[j] = hr_leaf(draft.problem->graph, HR_OP_RECOURSE, j);
+    return draft;
+}
+
+hr_node hr_draft_learned(hr_draft *draft, hr_range range) {
+    HR_PUSH(draft->problem->pool, draft->learned, draft->learned_count) = range;
+    return hr_add_shared(draft->problem);
+}
+
+/* The golden ratio keeps the point off zero and off the middle, where symmetric models have their
+ * saddles. */
+hr_node hr_column_start(hr_graph *graph, const hr_column *column) {
+    hr_node point = hr_constant(graph, column->has_start ? column->start : 0.618);
+    hr_node margin = HR_ZERO;
+    if (!column->has_start) {
+        hr_node width = hr_sub(graph, column->upper, column->lower);
+        margin = hr_binary(graph, HR_OP_MIN, point, hr_times(graph, 0.382, width));
+    }
+    point = hr_binary(graph, HR_OP_MAX, point, hr_add(graph, column->lower, margin));
+    return hr_binary(graph, HR_OP_MIN, point, hr_sub(graph, column->upper, margin));
+}

@@ -1,0 +1,30 @@
+/* A short-term algorithm while it is written into an expression graph. */
+#ifndef HR_METHOD_SSCA_DRAFT_H
+#define HR_METHOD_SSCA_DRAFT_H
+
+#include "method/policy.h"
+
+typedef struct {
+    double start, low, high;
+} hr_range;
+
+/* The algorithm's numbers are the problem's shared leaves, and the learned ones come first. */
+struct hr_draft {
+    hr_problem *problem; /* a copy, whose pool and graph the algorithm uses */
+    hr_node *actions;    /* for each second-stage column; its own leaf until it is set */
+    hr_range *learned;
+    int learned_count;
+};
+
+hr_draft hr_draft_create(hr_pool *pool, const hr_problem *problem);
+/* The leaf of a new number that ssca optimizes along with x. */
+hr_node hr_draft_learned(hr_draft *draft, hr_range range);
+
+/* Where an algorithm begins: the column's own start, or else a point inside its bounds. */
+hr_node hr_column_start(hr_graph *graph, const hr_column *column);
+
+/* Each of these unrolls `layers` steps, and ends the numbers with one that scales the step. */
+void hr_unroll_gradient(hr_draft *draft, int layers, bool learned);
+void hr_unroll_majorization(hr_draft *draft, int layers);
+
+#endif
