@@ -11,6 +11,7 @@ endmacro()
 
 require_library(amd amd.h)
 require_library(camd camd.h)
+require_library(ldl ldl.h)
 require_library(jansson jansson.h)
 require_library(z zlib.h)
 

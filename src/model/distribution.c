@@ -80,18 +80,18 @@ static double log_tail_share(double to, double gap) {
     return gap * (to - gap / 2) + log(mills_ratio(to - gap) / mills_ratio(to));
 }
 
-static hr_distribution uniform(double low, double high) {
-    return (hr_distribution){.law = HR_LAW_UNIFORM, .center = low, .scale = high - low};
+static hr_scalar_law uniform(double low, double high) {
+    return (hr_scalar_law){.law = HR_LAW_UNIFORM, .center = low, .scale = high - low};
 }
 
 /* The lower tail is the one that doubles resolve, so the interval is mirrored to lie there. */
-static hr_distribution truncated_normal(double mean, double sd, double low, double high) {
+static hr_scalar_law truncated_normal(double mean, double sd, double low, double high) {
     if (sd == 0)
         return uniform(mean, mean);
     double from = (low - mean) / sd, to = (high - mean) / sd;
     if ((to - from) * (1 + fabs(from)) < 1e-8)
         return uniform(low, high); /* the density is flat to 8 digits */
-    hr_distribution d = {HR_LAW_TRUNCNORMAL, mean, sd, low, high, .from = from, .to = to};
+    hr_scalar_law d = {HR_LAW_TRUNCNORMAL, mean, sd, low, high, .from = from, .to = to};
     if (from > -to) {
         d.scale = -sd;
         d.from = -to;
@@ -115,7 +115,7 @@ static double far_tail_quantile(double to, double share) {
     return to - gap;
 }
 
-static double draw_truncated_normal(const hr_distribution *d, double u) {
+static double draw_truncated_normal(const hr_scalar_law *d, double u) {
     double p = d->below + d->mass * u;
     p = p < 1 - DBL_EPSILON / 2 ? p : 1 - DBL_EPSILON / 2;
     double z = d->to < FAR_TAIL ? far_tail_quantile(d->to, p) : normal_quantile(p);
@@ -124,7 +124,7 @@ static double draw_truncated_normal(const hr_distribution *d, double u) {
     return value < d->high ? value : d->high;
 }
 
-static double truncated_normal_mean(const hr_distribution *d) {
+static double truncated_normal_mean(const hr_scalar_law *d) {
     double rise = d->to < FAR_TAIL ? 1 / mills_ratio(d->to) : normal_density(d->to);
     if (isfinite(d->from)) /* phi(to) - phi(from), without cancellation */
         rise *= -expm1((d->to - d->from) * (d->to + d->from) / 2);
@@ -132,8 +132,8 @@ static double truncated_normal_mean(const hr_distribution *d) {
 }
 
 /* `mass` is the probability of the mode, and `below` that of all smaller counts. */
-static hr_distribution poisson(double mean) {
-    hr_distribution d = {.law = HR_LAW_POISSON, .center = mean};
+static hr_scalar_law poisson(double mean) {
+    hr_scalar_law d = {.law = HR_LAW_POISSON, .center = mean};
     if (mean > LARGE_POISSON)
         return d;
     double under = 0, over = 0, term = 1;
@@ -158,7 +158,7 @@ static double draw_large_poisson(double mean, double u) {
                  (3 * z2 * z2 + 7 * z2 - 16) / (810 * mean));
 }
 
-static double draw_poisson(const hr_distribution *d, double u) {
+static double draw_poisson(const hr_scalar_law *d, double u) {
     double mean = d->center, mass = d->mass, excess = u - d->below;
     if (mean > LARGE_POISSON)
         return draw_large_poisson(mean, u);
@@ -174,7 +174,7 @@ static double draw_poisson(const hr_distribution *d, double u) {
     return k;
 }
 
-static double draw_triangular(const hr_distribution *d, double u) {
+static double draw_triangular(const hr_scalar_law *d, double u) {
     double width = d->high - d->low;
     if (u * width < d->center - d->low)
         return d->low + sqrt(u * width * (d->center - d->low));
@@ -228,27 +228,27 @@ const char *hr_law_objection(hr_law law, const double *parameters, int count) {
     }
 }
 
-hr_distribution hr_distribution_of(hr_law law, const double *parameters) {
+hr_scalar_law hr_prepare_law(hr_law law, const double *parameters) {
     const double *p = parameters;
     switch (law) {
     case HR_LAW_UNIFORM:
         return uniform(p[0], p[1]);
     case HR_LAW_NORMAL:
     case HR_LAW_LOGNORMAL:
-        return (hr_distribution){.law = law, .center = p[0], .scale = p[1]};
+        return (hr_scalar_law){.law = law, .center = p[0], .scale = p[1]};
     case HR_LAW_TRUNCNORMAL:
         return truncated_normal(p[0], p[1], p[2], p[3]);
     case HR_LAW_TRIANGULAR:
-        return (hr_distribution){.law = law, .low = p[0], .center = p[1], .high = p[2]};
+        return (hr_scalar_law){.law = law, .low = p[0], .center = p[1], .high = p[2]};
     case HR_LAW_POISSON:
         return poisson(p[0]);
     default:
-        return (hr_distribution){.law = law, .center = p[0]};
+        return (hr_scalar_law){.law = law, .center = p[0]};
     }
 }
 
-double hr_distribution_draw(const hr_distribution *distribution, double u) {
-    const hr_distribution *d = distribution;
+double hr_law_draw(const hr_scalar_law *distribution, double u) {
+    const hr_scalar_law *d = distribution;
     switch (d->law) {
     case HR_LAW_UNIFORM:
         return d->center + d->scale * u;
@@ -271,8 +271,8 @@ double hr_distribution_draw(const hr_distribution *distribution, double u) {
     }
 }
 
-double hr_distribution_mean(const hr_distribution *distribution) {
-    const hr_distribution *d = distribution;
+double hr_law_mean(const hr_scalar_law *distribution) {
+    const hr_scalar_law *d = distribution;
     switch (d->law) {
     case HR_LAW_UNIFORM:
         return d->center + d->scale / 2;

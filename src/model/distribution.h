@@ -11,16 +11,16 @@ typedef struct {
     double center, scale; /* a value is center + scale * (a standard one) */
     double low, high;     /* the support */
     double below, mass;   /* the probability under a part of the support, and within it */
-    double from, to;      /* a truncated normal's standard limits, mirrored to make from + to <= 0 */
-} hr_distribution;
+    double from, to; /* a truncated normal's standard limits, mirrored to make from + to <= 0 */
+} hr_scalar_law;
 
 /* What is wrong with the parameters, as in "sd must not be negative"; NULL if nothing is. */
 const char *hr_law_objection(hr_law law, const double *parameters, int count);
-hr_distribution hr_distribution_of(hr_law law, const double *parameters);
+hr_scalar_law hr_prepare_law(hr_law law, const double *parameters);
 
 /* Turns a uniform number in (0, 1) into a draw, monotonically. */
-double hr_distribution_draw(const hr_distribution *distribution, double u);
-double hr_distribution_mean(const hr_distribution *distribution);
+double hr_law_draw(const hr_scalar_law *distribution, double u);
+double hr_law_mean(const hr_scalar_law *distribution);
 
 /* The z at which the standard normal distribution function is p, for 0 < p < 1. */
 double hr_normal_quantile(double p);

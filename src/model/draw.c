@@ -51,8 +51,8 @@ static double draw_dependent(const hr_draw *draw, const double *values, double u
     if (hr_law_objection(draw->scalar.law, parameters, count))
         return NAN;
     if (draw->scalar.law != HR_LAW_DISCRETE) {
-        hr_distribution distribution = hr_distribution_of(draw->scalar.law, parameters);
-        return hr_distribution_draw(&distribution, u);
+        hr_scalar_law distribution = hr_prepare_law(draw->scalar.law, parameters);
+        return hr_law_draw(&distribution, u);
     }
     int outcomes = count / 2;
     for (int k = outcomes + 1; k < count; k++)
@@ -76,13 +76,13 @@ static void add_random_means(const hr_draw *draw, double *values) {
 
 /* Turns the z_k, which stand at values[order[k]], into the values: in place, last column first. */
 static void correlate(const hr_draw *draw, double *values) {
-    const hr_joint_normal *normals = &draw->normals;
-    const int *order = normals->order;
+    const hr_root *root = &draw->normals.root;
+    const int *order = root->order;
     double *own = values + draw->first;
-    for (int i = normals->rank; i < draw->size; i++)
+    for (int i = root->rank; i < draw->size; i++)
         own[order[i]] = 0;
-    for (int k = normals->rank - 1; k >= 0; k--) {
-        const double *column = normals->factor + (size_t)k * (size_t)draw->size;
+    for (int k = root->rank - 1; k >= 0; k--) {
+        const double *column = root->factor + (size_t)k * (size_t)draw->size;
         double z = own[order[k]];
         own[order[k]] = 0;
         for (int i = k; i < draw->size; i++)
@@ -92,7 +92,7 @@ static void correlate(const hr_draw *draw, double *values) {
         add_random_means(draw, values);
     else
         for (int i = 0; i < draw->size; i++)
-            own[i] += normals->means[i];
+            own[i] += draw->normals.means[i];
 }
 
 void hr_draw_point(const hr_randomness *randomness, const hr_points *points, int64_t s,
@@ -102,7 +102,7 @@ void hr_draw_point(const hr_randomness *randomness, const hr_points *points, int
     for (int d = 0; d < randomness->draw_count; d++) {
         const hr_draw *draw = &randomness->draws[d];
         if (draw->kind == HR_DRAW_SCALAR) {
-            values[draw->first] = hr_distribution_draw(&draw->scalar, next_uniform(&c));
+            values[draw->first] = hr_law_draw(&draw->scalar, next_uniform(&c));
         } else if (draw->kind == HR_DRAW_OUTCOME) {
             const hr_outcomes *outcomes = &draw->outcomes;
             double u = next_uniform(&c);
@@ -111,8 +111,9 @@ void hr_draw_point(const hr_randomness *randomness, const hr_points *points, int
         } else if (draw->kind == HR_DRAW_DEPENDENT) {
             values[draw->first] = draw_dependent(draw, values, next_uniform(&c));
         } else {
-            for (int k = 0; k < draw->normals.rank; k++)
-                values[draw->first + draw->normals.order[k]] = hr_normal_quantile(next_uniform(&c));
+            for (int k = 0; k < draw->normals.root.rank; k++)
+                values[draw->first + draw->normals.root.order[k]] =
+                    hr_normal_quantile(next_uniform(&c));
             correlate(draw, values);
         }
     }

@@ -2,6 +2,7 @@
 #ifndef HR_MODEL_DRAW_H
 #define HR_MODEL_DRAW_H
 
+#include "model/cholesky.h"
 #include "model/points.h"
 #include "model/program.h"
 
@@ -12,11 +13,8 @@ typedef struct {
     const double *cumulative;
 } hr_outcomes;
 
-/* values[order[i]] = mean + the sum over k < rank of factor[k * size + i] * z_k, where i >= k. */
 typedef struct {
-    int rank;
-    const int *order;
-    const double *factor;
+    hr_root root; /* of the covariance */
     const double *means;
 } hr_joint_normal;
 
@@ -34,7 +32,7 @@ typedef struct hr_draw {
     int first, size;
     const hr_program *parameters; /* where they are random; for HR_DRAW_NORMALS, the means */
     union {
-        hr_distribution scalar; /* of a dependent draw, only the law */
+        hr_scalar_law scalar; /* of a dependent draw, only the law */
         hr_outcomes outcomes;
         hr_joint_normal normals;
     };

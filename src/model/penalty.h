@@ -22,6 +22,7 @@ typedef struct hr_penalty_shape {
     double (*value)(void *context, double e);
     double (*prox)(void *context, double point, double step);
     void *context;
+    const char *name; /* by which a model calls it */
 } hr_penalty_shape;
 
 /* What is wrong with the parameters, as in "cap must be positive"; NULL if nothing is. */

@@ -11,9 +11,7 @@ enum {
     MEAN_POINTS = 1 << 16,
 };
 
-/* On the scale of correlations: what counts as no variance, and as rounding in the user's data. */
-static const double NO_VARIANCE = 1e-10;
-static const double ROUNDING = 1e-5;
+static const double ROUNDING = 1e-5; /* allowed in a user's correlations */
 
 hr_randomness *hr_randomness_create(hr_pool *pool) {
     hr_randomness *randomness = HR_NEW(pool, hr_randomness, 1);
@@ -95,7 +93,7 @@ static int add_constant_law(hr_randomness *randomness, const char *name, hr_law 
         return add_discrete(randomness, name, parameters, count / 2);
     if (law == HR_LAW_BERNOULLI)
         return add_discrete(randomness, name, (double[]){0, 1, 1 - *parameters, *parameters}, 2);
-    hr_draw draw = {HR_DRAW_SCALAR, .size = 1, .scalar = hr_distribution_of(law, parameters)};
+    hr_draw draw = {HR_DRAW_SCALAR, .size = 1, .scalar = hr_prepare_law(law, parameters)};
     return add_draw(randomness, draw, &name, 1);
 }
 
@@ -135,93 +133,17 @@ hr_node hr_add_random(hr_randomness *randomness, hr_graph *graph, const char *na
     return hr_leaf(graph, HR_OP_RANDOM, index);
 }
 
-/* A symmetric matrix under elimination. */
-typedef struct {
-    size_t size;
-    double *entries;
-    int *order;
-} elimination;
-
-static double *entry(const elimination *e, size_t i, size_t j) {
-    return &e->entries[(size_t)e->order[i] * e->size + (size_t)e->order[j]];
-}
-
-/* Cholesky's method with pivoting, which leaves column k of the factor in row order[k], and returns
- * the rank. LAPACK's pivots vary with the processor, and a seed's scenarios would vary with them. */
-static size_t eliminate(elimination *e) {
-    for (size_t k = 0; k < e->size; k++) {
-        size_t pivot = k;
-        for (size_t i = k + 1; i < e->size; i++)
-            pivot = *entry(e, i, i) > *entry(e, pivot, pivot) ? i : pivot;
-        if (*entry(e, pivot, pivot) <= NO_VARIANCE)
-            return k;
-        int chosen = e->order[pivot];
-        e->order[pivot] = e->order[k];
-        e->order[k] = chosen;
-        double root = sqrt(*entry(e, k, k));
-        for (size_t i = k; i < e->size; i++)
-            *entry(e, k, i) /= root;
-        for (size_t i = k + 1; i < e->size; i++) {
-            double share = *entry(e, k, i);
-            for (size_t j = k + 1; j < e->size && share != 0; j++)
-                *entry(e, i, j) -= share * *entry(e, k, j);
-        }
-    }
-    return e->size;
-}
-
-static double deviation(const double *covariance, size_t size, size_t i) {
-    return sqrt(fabs(covariance[i * size + i]));
-}
-
-/* Fills the correlations; false unless they are finite and symmetric. */
-static bool standardize(const double *covariance, elimination *e) {
-    size_t n = e->size;
-    for (size_t i = 0; i < n; i++) {
-        e->order[i] = (int)i;
-        for (size_t j = 0; j < n; j++) {
-            double scale = deviation(covariance, n, i) * deviation(covariance, n, j);
-            double upper = covariance[i * n + j], lower = covariance[j * n + i];
-            scale = scale == 0 ? 1e-150 : scale;
-            if (!(fabs(upper - lower) <= ROUNDING * scale))
-                return false;
-            e->entries[i * n + j] = (upper + lower) / 2 / scale;
-        }
-    }
-    return true;
-}
-
-/* Returns what is wrong with the covariance, or NULL. */
-static const char *factor_covariance(hr_pool *pool, const double *covariance, size_t n,
-                                     hr_joint_normal *normals) {
-    elimination e = {n, HR_NEW(pool, double, (n * n)), HR_NEW(pool, int, n)};
-    if (!standardize(covariance, &e))
-        return "finite and symmetric";
-    size_t rank = eliminate(&e);
-    for (size_t i = rank; i < n; i++)
-        for (size_t j = rank; j < n; j++)
-            if (!(fabs(*entry(&e, i, j)) <= ROUNDING))
-                return "positive semidefinite";
-    double *factor = HR_NEW(pool, double, (rank * n));
-    for (size_t k = 0; k < rank; k++)
-        for (size_t i = k; i < n; i++)
-            factor[k * n + i] = *entry(&e, k, i) * deviation(covariance, n, (size_t)e.order[i]);
-    hr_release(e.entries);
-    *normals = (hr_joint_normal){(int)rank, e.order, factor};
-    return NULL;
-}
-
 int hr_add_mvnormal(hr_randomness *randomness, hr_graph *graph, const char *const *names, int size,
                     const char *place, const hr_node *means, const double *covariance) {
     hr_pool *pool = randomness->pool;
     hr_draw draw = {HR_DRAW_NORMALS, .size = size};
-    const char *lack = factor_covariance(pool, covariance, (size_t)size, &draw.normals);
+    const char *lack = hr_cholesky(pool, covariance, size, ROUNDING, &draw.normals.root);
     if (lack)
         hr_fail(pool, HR_FAULT_INPUT, "%s: the covariance of mvnormal must be %s", place, lack);
     draw.normals.means = constant_values(pool, graph, means, size);
     if (!draw.normals.means)
         draw.parameters = compile_parameters(pool, graph, place, means, size);
-    return add_draw(randomness, draw, names, draw.normals.rank);
+    return add_draw(randomness, draw, names, draw.normals.root.rank);
 }
 
 double hr_outcome_count(const hr_randomness *randomness) {
@@ -233,7 +155,7 @@ double hr_outcome_count(const hr_randomness *randomness) {
 
 static void exact_means(const hr_draw *draw, double *means) {
     if (draw->kind == HR_DRAW_SCALAR) {
-        means[0] = hr_distribution_mean(&draw->scalar);
+        means[0] = hr_law_mean(&draw->scalar);
     } else if (draw->kind == HR_DRAW_NORMALS) {
         memcpy(means, draw->normals.means, (size_t)draw->size * sizeof *means);
     } else {
@@ -257,9 +179,10 @@ double *hr_random_means(hr_pool *pool, const hr_randomness *randomness) {
     if (estimated) {
         hr_team alone = hr_team_local(1, 1);
         hr_sampling sampling = {.count = MEAN_POINTS, .sampler = HR_SAMPLER_SOBOL};
-        const hr_scenarios *scenarios = hr_outcome_count(randomness) <= MEAN_POINTS
-                                            ? hr_scenarios_enumerate(pool, &alone, randomness)
-                                            : hr_scenarios_sample(pool, &alone, randomness, sampling);
+        const hr_scenarios *scenarios =
+            hr_outcome_count(randomness) <= MEAN_POINTS
+                ? hr_scenarios_enumerate(pool, &alone, randomness)
+                : hr_scenarios_sample(pool, &alone, randomness, sampling);
         means = hr_scenarios_mean(pool, &alone, scenarios);
     }
     for (int d = 0; d < randomness->draw_count; d++)

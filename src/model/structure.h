@@ -6,7 +6,8 @@
 #include "model/scenarios.h"
 
 /* Each text is a sentence for the user that names a term and its place, as in
- * "model.hr:9:14: `x * log(y)` is not convex in the recourse", or NULL when there is no such term. */
+ * "model.hr:9:14: `x * log(y)` is not convex in the recourse", or NULL when there is no such term.
+ */
 typedef struct hr_structure {
     const hr_problem *written;
     const hr_problem *problem; /* the engine's form; NULL if there is none */
@@ -21,8 +22,9 @@ typedef struct hr_structure {
     bool convex;           /* problem->convex: jointly, penalties aside */
     const char *nonconvex; /* why not */
     const char *kink;      /* a kink in x that is left in the cost: only dpme takes it */
-    /* Why the second-stage cost is not concave in x, or the first-stage cost not convex. dpme needs
-     * this to be NULL. For a convex problem it is, as x is copied where the cost is convex in it. */
+    bool second_concave;   /* the second-stage cost is concave in x, so dpme may freeze x in it */
+    bool second_convex;    /* it is jointly convex by itself, so a method may copy x in it */
+    /* Why neither of those two holds, or the first-stage cost is not convex. It bars dpme. */
     const char *not_concave;
     /* Why the problem is not the usual case of rcs: a convex first stage, and a second-stage cost
      * (q + G x)'y + y'Qy / 2 plus terms linear in x. */
@@ -41,12 +43,14 @@ typedef struct hr_structure {
 hr_structure *hr_reformulate(hr_pool *pool, const hr_problem *written);
 
 /* The findings that hold on these scenarios: a random factor's sign or a random quadratic form may
- * turn `convex` off, or leave an obstacle and no problem. Use the result's `problem`. Fails, naming
- * the scenario, for a coefficient that is NAN or infinite. Collective. */
+ * turn `convex` off, call for another form, or leave an obstacle and no problem. So use the
+ * result's `problem`. Fails, naming the scenario, for a coefficient that is NAN or infinite.
+ * Collective. */
 const hr_structure *hr_verify(hr_pool *pool, const hr_team *team, const hr_structure *structure,
                               const hr_scenarios *scenarios);
 
-/* The same for further scenarios of a solve that is under way, so that an obstacle fails too. */
+/* The same for further scenarios of a solve that is under way: the form stays as it is, and an
+ * obstacle fails too. */
 const hr_structure *hr_verify_more(hr_pool *pool, const hr_team *team,
                                    const hr_structure *structure, const hr_scenarios *scenarios);
 

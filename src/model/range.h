@@ -1,0 +1,39 @@
+/* What the bounds of a problem's variables say about its expressions. A random value counts as any
+ * number, since a table need not keep to its distribution. */
+#ifndef HR_MODEL_RANGE_H
+#define HR_MODEL_RANGE_H
+
+#include "model/algebra.h"
+#include "model/problem.h"
+
+enum {
+    HR_NOT_QUADRATIC = 3,
+};
+
+typedef struct {
+    double low, high;
+    int degree; /* as a polynomial in the variables, before any cancelling; or HR_NOT_QUADRATIC */
+} hr_extent;
+
+typedef struct {
+    hr_pool *pool;
+    hr_graph *graph;           /* the problem's, or a copy that has grown since */
+    const hr_problem *problem; /* a column that it lacks counts as free */
+    hr_extent *known;          /* of the graph's first nodes */
+    int count;
+} hr_ranges;
+
+hr_extent hr_range_of(hr_ranges *ranges, hr_node node);
+
+/* An expression in random values alone that never exceeds the node. */
+hr_node hr_least_value(hr_ranges *ranges, hr_node node);
+
+/* 1 if the node is never negative, else -1 if it is never positive, else 0. */
+int hr_known_sign(hr_ranges *ranges, hr_node node);
+/* The known sign, or else the one that it would have if its random factors were positive. */
+int hr_likely_sign(hr_ranges *ranges, hr_node node);
+
+/* Moves the coefficients inside a product of variables, as in (w * y) * y, to the term's own. */
+hr_term hr_pull_factors(hr_graph *graph, hr_term term);
+
+#endif
