@@ -61,7 +61,7 @@ static int64_t judged_count(hr_pool *pool, const run *r, bool last) {
     double count = fmax(COMPARED_STATES, l->counts->samples / 2);
     if (r->table)
         return last || (double)r->table->count <= 4 * count ? r->table->count : FEW_STATES;
-    hr_moments estimates = hr_learner_estimates(l);
+    hr_measures estimates = hr_learner_estimates(l);
     hr_outlook outlook = hr_outlook_at(pool, l, l->average, &estimates);
     double spread = 4 * l->deviations[0] / outlook.objective_scale;
     for (int i = 1; i < l->algorithm->functions; i++)
@@ -132,7 +132,7 @@ static bool report(hr_pool *pool, const run *r) {
     int iteration = (int)l->counts->iteration;
     if (iteration % (iteration < 1024 ? 32 : 256))
         return hr_monitor_stops(r->task->monitor, NULL);
-    hr_moments estimates = hr_learner_estimates(l);
+    hr_measures estimates = hr_learner_estimates(l);
     hr_outlook outlook = hr_outlook_at(pool, l, l->point, &estimates);
     hr_step step = {"ssca", iteration, outlook.values[0], 0, NAN, NAN};
     for (int i = 1; i < l->algorithm->functions; i++) {

@@ -21,16 +21,16 @@ typedef struct {
 } calibration;
 
 /* The engine takes new scales for each pass, as the prices change by orders of magnitude. */
-static hr_moments measure(calibration *c) {
+static hr_measures measure(calibration *c) {
     hr_learner *l = c->learner;
     hr_pool *scratch = hr_pool_child(c->pool);
     hr_meter *meter =
         c->meter ? c->meter
                  : hr_meter_create(scratch, l->team, l->algorithm, false, l->pilot, l->point);
-    hr_moments moments = hr_learner_measure(c->pool, l, meter, l->pilot, l->point, c->monitor);
+    hr_measures measures = hr_learner_measure(c->pool, l, meter, l->pilot, l->point, c->monitor);
     hr_pool_free(scratch);
-    c->stopped |= moments.stopped;
-    return moments;
+    c->stopped |= measures.stopped;
+    return measures;
 }
 
 static bool place_decision(calibration *c, const double *start) {
@@ -86,9 +86,9 @@ static void choose_step(calibration *c) {
     int best = 0;
     for (int k = 0; k < STEP_TRIALS; k++) {
         *scale = ldexp(1, 2 * k - STEP_TRIALS + 1);
-        hr_moments moments = measure(c);
-        values[k] = hr_short_term_value(algorithm, &moments, c->learner->point);
-        faults[k] = (double)(moments.unsolved + moments.broken);
+        hr_measures measures = measure(c);
+        values[k] = hr_short_term_value(algorithm, &measures, c->learner->point);
+        faults[k] = (double)(measures.unsolved + measures.broken);
         if (faults[k] < faults[best] || (faults[k] == faults[best] && values[k] < values[best]))
             best = k;
     }
@@ -138,10 +138,10 @@ static void settle(search *s, const hr_outlook *outlook, int k, double *price) {
     s->settled = true;
 }
 
-static void move_prices(calibration *c, search *searches, const hr_moments *moments, int pass) {
+static void move_prices(calibration *c, search *searches, const hr_measures *measures, int pass) {
     hr_learner *l = c->learner;
     const hr_short_term *algorithm = l->algorithm;
-    hr_outlook outlook = hr_outlook_at(c->pool, l, l->point, moments);
+    hr_outlook outlook = hr_outlook_at(c->pool, l, l->point, measures);
     for (int k = 0; k < algorithm->means; k++) {
         const hr_mean_row *row = &algorithm->model->means[k];
         search *s = &searches[k];
@@ -153,8 +153,8 @@ static void move_prices(calibration *c, search *searches, const hr_moments *mome
             settle(s, &outlook, k, price);
         else if (!s->settled)
             advance_price(s, sign,
-                          moments->unsolved ? sign
-                                            : price_direction(row, outlook.values[1 + k], *price),
+                          measures->unsolved ? sign
+                                             : price_direction(row, outlook.values[1 + k], *price),
                           price);
         l->reach[algorithm->firsts + k] = 0.5 * fmax(fabs(*price), sign ? 0 : s->stride);
     }
@@ -164,14 +164,14 @@ static void choose_prices(calibration *c) {
     hr_learner *l = c->learner;
     search *searches = HR_NEW(c->pool, search, l->algorithm->means);
     for (int pass = 0; pass < PRICE_PASSES; pass++) {
-        hr_moments moments = measure(c);
+        hr_measures measures = measure(c);
         if (c->stopped)
             return;
-        move_prices(c, searches, &moments, pass);
+        move_prices(c, searches, &measures, pass);
         if (l->algorithm->kind == HR_SHORT_ENGINE) {
             double *weight = &l->point[l->algorithm->variables];
             *weight =
-                fmin(4 * *weight, moments.unsolved ? INFINITY : hr_proximal_weight(l, &moments));
+                fmin(4 * *weight, measures.unsolved ? INFINITY : hr_proximal_weight(l, &measures));
         }
     }
 }
@@ -179,8 +179,8 @@ static void choose_prices(calibration *c) {
 /* A function that vanishes at the solution is measured against a share of its first size. */
 static void set_least_scales(calibration *c) {
     hr_learner *l = c->learner;
-    hr_moments moments = measure(c);
-    hr_outlook outlook = hr_outlook_at(c->pool, l, l->point, &moments);
+    hr_measures measures = measure(c);
+    hr_outlook outlook = hr_outlook_at(c->pool, l, l->point, &measures);
     for (int i = 0; i < l->algorithm->functions; i++) {
         double size = i ? outlook.scales[i] : outlook.objective_scale;
         l->least_scales[i] = (i ? 1e-3 : 1e-6) * (size > 1e-50 ? fmin(size, 1) : 1);

@@ -78,31 +78,31 @@ bool hr_judge(hr_learner *l, const hr_scenarios *scenarios, bool exact, hr_monit
     hr_pool *scratch = hr_pool_child(l->pool);
     memcpy(j->point, l->average, (size_t)algorithm->point_size * sizeof *j->point);
     hr_complete_first(scratch, algorithm->model, j->point);
-    hr_moments moments = hr_learner_measure(scratch, l, l->meter, scenarios, j->point, monitor);
-    hr_outlook outlook = hr_outlook_at(scratch, l, j->point, &moments);
+    hr_measures measures = hr_learner_measure(scratch, l, l->meter, scenarios, j->point, monitor);
+    hr_outlook outlook = hr_outlook_at(scratch, l, j->point, &measures);
     *j->findings = (hr_findings){.scenarios = (double)scenarios->count,
-                                 .faults = (double)(moments.unsolved + moments.broken),
-                                 .first_fault = (double)moments.first_fault,
+                                 .faults = (double)(measures.unsolved + measures.broken),
+                                 .first_fault = (double)measures.first_fault,
                                  .stationarity = NAN,
                                  .shortfall = NAN,
                                  .progress = NAN,
                                  .objective_scale = outlook.objective_scale};
     memcpy(j->values, outlook.values, (size_t)algorithm->functions * sizeof *j->values);
-    memcpy(j->errors, moments.errors, (size_t)algorithm->functions * sizeof *j->errors);
+    memcpy(j->errors, measures.errors, (size_t)algorithm->functions * sizeof *j->errors);
     judge_rows(l, &outlook, exact, j);
-    if (!moments.stopped && !moments.unsolved && l->counts->iteration > 0)
+    if (!measures.stopped && !measures.unsolved && l->counts->iteration > 0)
         judge_stationarity(scratch, l, &outlook, j);
     hr_pool_free(scratch);
-    return !moments.stopped;
+    return !measures.stopped;
 }
 
 /* The mean of the whole Lagrangian at `point`, with the prices of `judged`; NAN after a failure. */
 static double lagrangian(hr_pool *pool, const hr_learner *l, hr_meter *meter,
                          const hr_scenarios *scenarios, const double *point, const double *judged,
                          hr_monitor *monitor) {
-    hr_moments moments = hr_learner_measure(pool, l, meter, scenarios, point, monitor);
-    hr_add_first_stage(pool, l->stage, HR_PART_EXACT, point, moments.values, NULL);
-    return moments.unsolved ? NAN : hr_short_term_value(l->algorithm, &moments, judged);
+    hr_measures measures = hr_learner_measure(pool, l, meter, scenarios, point, monitor);
+    hr_add_first_stage(pool, l->stage, HR_PART_EXACT, point, measures.values, NULL);
+    return measures.unsolved ? NAN : hr_short_term_value(l->algorithm, &measures, judged);
 }
 
 /* The more exact algorithm has a quarter of the proximal weight, or four times the layers. Were

@@ -90,7 +90,7 @@ static void blend(double *mean, const double *latest, size_t count, double weigh
 }
 
 /* The recursions (17). */
-static void absorb(hr_learner *l, const hr_moments *batch, double rho) {
+static void absorb(hr_learner *l, const hr_measures *batch, double rho) {
     size_t functions = (size_t)l->algorithm->functions;
     blend(l->values, batch->values, functions, rho);
     blend(l->slopes, batch->slopes, functions * l->algorithm->variables, rho);
@@ -124,7 +124,7 @@ static double *probe_point(hr_pool *pool, hr_learner *l) {
 
 /* The paper's tau is a constant to be tuned. Here each variable has its own: how fast the
  * Lagrangian's slope in it changes when all variables move at once, on the same states. */
-static void measure_curvature(hr_learner *l, const hr_moments *here, const hr_moments *there) {
+static void measure_curvature(hr_learner *l, const hr_measures *here, const hr_measures *there) {
     const hr_short_term *algorithm = l->algorithm;
     for (int j = 0; j < algorithm->variables; j++) {
         double change = there->slopes[j] - here->slopes[j];
@@ -171,7 +171,7 @@ static void move(hr_learner *l, const double *step, double gamma, double rho) {
             l->values[i] += l->slopes[(size_t)i * algorithm->variables + j] * gamma * step[j];
     }
     if (algorithm->kind == HR_SHORT_ENGINE) {
-        hr_moments estimates = hr_learner_estimates(l);
+        hr_measures estimates = hr_learner_estimates(l);
         double *weight = &l->point[algorithm->variables],
                wanted = hr_proximal_weight(l, &estimates);
         *weight = *weight > 0 ? fmin(wanted, (1 + rho) * *weight) : wanted;
@@ -180,7 +180,7 @@ static void move(hr_learner *l, const double *step, double gamma, double rho) {
 
 static bool take_step(hr_pool *pool, hr_learner *l, double rho) {
     double gamma = 0.5 * pow(10 / (10 + l->counts->iteration), 0.6);
-    hr_moments estimates = hr_learner_estimates(l);
+    hr_measures estimates = hr_learner_estimates(l);
     hr_outlook outlook = hr_outlook_at(pool, l, l->point, &estimates);
     for (int j = 0; j < l->algorithm->variables; j++)
         outlook.curvature[j] *= l->tau;
@@ -240,7 +240,8 @@ static hr_learning iterate(hr_pool *pool, hr_learner *l, const hr_scenarios *bat
         memcpy(l->typical, l->point, bytes);
         hr_learner_refresh(l);
     }
-    hr_moments here = hr_learner_measure(pool, l, l->meter, batch, l->point, monitor), there = here;
+    hr_measures here = hr_learner_measure(pool, l, l->meter, batch, l->point, monitor),
+                there = here;
     const double *probe = t % (1 + (int64_t)sqrt((double)t) / 8) ? NULL : probe_point(pool, l);
     if (probe && !here.stopped)
         there = hr_learner_measure(pool, l, l->meter, batch, probe, monitor);

@@ -47,7 +47,7 @@ typedef struct {
     /* For each variable: the longest step, its first value, the last step, and 2 tau. */
     double *reach, *first_reach, *last_step, *curvature;
     /* For each function: the recursive estimates (17), without the exact part; then those of
-     * hr_moments; and the least scale. */
+     * hr_measures; and the least scale. */
     double *values, *slopes, *sizes, *deviations, *pulls, *least_scales;
 } hr_learner;
 
@@ -92,19 +92,19 @@ typedef struct {
 
 /* Completes estimates that hold the rough part of the first stage. `slopes` may be NULL. */
 hr_outlook hr_outlook_at(hr_pool *pool, const hr_learner *learner, const double *point,
-                         const hr_moments *estimates);
+                         const hr_measures *estimates);
 /* hr_measure, with the rough part of the first stage added. */
-hr_moments hr_learner_measure(hr_pool *pool, const hr_learner *learner, hr_meter *meter,
-                              const hr_scenarios *scenarios, const double *point,
-                              hr_monitor *monitor);
+hr_measures hr_learner_measure(hr_pool *pool, const hr_learner *learner, hr_meter *meter,
+                               const hr_scenarios *scenarios, const double *point,
+                               hr_monitor *monitor);
 /* The recursive estimates. They are the learner's own arrays. */
-hr_moments hr_learner_estimates(const hr_learner *learner);
+hr_measures hr_learner_estimates(const hr_learner *learner);
 
 /* The sign that a mean row's price must have, or 0 if it may have either. */
 int hr_price_sign(const hr_mean_row *row);
 /* How far a value lies above the row's upper bound, or as a negative number below its lower. */
 double hr_row_miss(const hr_mean_row *row, double value);
 /* The weight that the engine's proximal term should have now. */
-double hr_proximal_weight(const hr_learner *learner, const hr_moments *estimates);
+double hr_proximal_weight(const hr_learner *learner, const hr_measures *estimates);
 
 #endif

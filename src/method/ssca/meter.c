@@ -158,30 +158,30 @@ static void read_engine_slopes(hr_pool *pool, const hr_meter *meter, double *slo
     hr_release(all);
 }
 
-static hr_moments read_sums(hr_pool *pool, int functions, const double *totals) {
+static hr_measures read_sums(hr_pool *pool, int functions, const double *totals) {
     double weight = totals[SUM_WEIGHT];
     double effective_count = weight * weight / totals[SUM_WEIGHT_SQUARE];
-    hr_moments moments = {.unsolved = (int64_t)totals[SUM_UNSOLVED],
-                          .broken = (int64_t)totals[SUM_BROKEN],
-                          .values = HR_NEW(pool, double, functions),
-                          .sizes = HR_NEW(pool, double, functions),
-                          .deviations = HR_NEW(pool, double, functions),
-                          .errors = HR_NEW(pool, double, functions),
-                          .pulls = HR_NEW(pool, double, functions),
-                          .action_square = totals[SUM_ACTION_SQUARE] / weight};
+    hr_measures measures = {.unsolved = (int64_t)totals[SUM_UNSOLVED],
+                            .broken = (int64_t)totals[SUM_BROKEN],
+                            .values = HR_NEW(pool, double, functions),
+                            .sizes = HR_NEW(pool, double, functions),
+                            .deviations = HR_NEW(pool, double, functions),
+                            .errors = HR_NEW(pool, double, functions),
+                            .pulls = HR_NEW(pool, double, functions),
+                            .action_square = totals[SUM_ACTION_SQUARE] / weight};
     const double *sums = totals + SUM_FUNCTIONS;
     for (int i = 0; i < functions; i++, sums += 4) {
-        moments.values[i] = sums[0];
-        moments.sizes[i] = sums[1];
-        moments.pulls[i] = sums[3];
-        moments.deviations[i] = sqrt(fmax(0, sums[2] * weight - sums[0] * sums[0]));
-        moments.errors[i] = moments.deviations[i] / sqrt(fmax(1, effective_count - 1));
+        measures.values[i] = sums[0];
+        measures.sizes[i] = sums[1];
+        measures.pulls[i] = sums[3];
+        measures.deviations[i] = sqrt(fmax(0, sums[2] * weight - sums[0] * sums[0]));
+        measures.errors[i] = measures.deviations[i] / sqrt(fmax(1, effective_count - 1));
     }
-    return moments;
+    return measures;
 }
 
-hr_moments hr_measure(hr_pool *pool, hr_meter *meter, const hr_scenarios *scenarios,
-                      const double *point, hr_monitor *monitor) {
+hr_measures hr_measure(hr_pool *pool, hr_meter *meter, const hr_scenarios *scenarios,
+                       const double *point, hr_monitor *monitor) {
     const hr_short_term *algorithm = meter->algorithm;
     meter->count = scenarios->count;
     hr_inputs inputs = inputs_at(meter, scenarios, point);
@@ -189,14 +189,14 @@ hr_moments hr_measure(hr_pool *pool, hr_meter *meter, const hr_scenarios *scenar
     double *totals = HR_NEW(pool, double, meter->sums + 1);
     hr_pass pass =
         hr_apart_run(meter->apart, &inputs, HR_SHORT_TOLERANCE, &visitor, monitor, totals);
-    hr_moments moments = read_sums(pool, algorithm->functions, totals);
-    moments.stopped = pass.stopped;
-    moments.first_fault = scenarios->count - (int64_t)totals[meter->sums];
+    hr_measures measures = read_sums(pool, algorithm->functions, totals);
+    measures.stopped = pass.stopped;
+    measures.first_fault = scenarios->count - (int64_t)totals[meter->sums];
     if (meter->with_slopes && algorithm->kind == HR_SHORT_ENGINE) {
-        moments.slopes = HR_NEW(pool, double, (size_t)algorithm->functions * algorithm->variables);
-        read_engine_slopes(pool, meter, moments.slopes);
+        measures.slopes = HR_NEW(pool, double, (size_t)algorithm->functions * algorithm->variables);
+        read_engine_slopes(pool, meter, measures.slopes);
     } else if (meter->with_slopes) {
-        moments.slopes = totals + meter->sums - meter->unrolled_slopes;
+        measures.slopes = totals + meter->sums - meter->unrolled_slopes;
     }
-    return moments;
+    return measures;
 }

@@ -16,36 +16,37 @@ double hr_row_miss(const hr_mean_row *row, double value) {
     return value - fmin(fmax(value, row->lower), row->upper);
 }
 
-hr_moments hr_learner_estimates(const hr_learner *learner) {
-    return (hr_moments){.values = learner->values,
-                        .slopes = learner->slopes,
-                        .sizes = learner->sizes,
-                        .deviations = learner->deviations,
-                        .pulls = learner->pulls,
-                        .action_square = learner->counts->action_square};
+hr_measures hr_learner_estimates(const hr_learner *learner) {
+    return (hr_measures){.values = learner->values,
+                         .slopes = learner->slopes,
+                         .sizes = learner->sizes,
+                         .deviations = learner->deviations,
+                         .pulls = learner->pulls,
+                         .action_square = learner->counts->action_square};
 }
 
-hr_moments hr_learner_measure(hr_pool *pool, const hr_learner *learner, hr_meter *meter,
-                              const hr_scenarios *scenarios, const double *point,
-                              hr_monitor *monitor) {
+hr_measures hr_learner_measure(hr_pool *pool, const hr_learner *learner, hr_meter *meter,
+                               const hr_scenarios *scenarios, const double *point,
+                               hr_monitor *monitor) {
     const hr_short_term *algorithm = learner->algorithm;
-    hr_moments moments = hr_measure(pool, meter, scenarios, point, monitor);
-    hr_add_first_stage(pool, learner->stage, HR_PART_ROUGH, point, moments.values, moments.slopes);
+    hr_measures measures = hr_measure(pool, meter, scenarios, point, monitor);
+    hr_add_first_stage(pool, learner->stage, HR_PART_ROUGH, point, measures.values,
+                       measures.slopes);
     double sum = 0;
     for (int i = 0; i < algorithm->functions; i++)
-        sum += moments.values[i];
-    for (size_t k = 0; moments.slopes && k < (size_t)algorithm->functions * algorithm->variables;
+        sum += measures.values[i];
+    for (size_t k = 0; measures.slopes && k < (size_t)algorithm->functions * algorithm->variables;
          k++)
-        sum += moments.slopes[k];
-    if (!isfinite(sum) && !moments.unsolved) {
-        moments.unsolved = scenarios->count;
-        moments.first_fault = 0;
+        sum += measures.slopes[k];
+    if (!isfinite(sum) && !measures.unsolved) {
+        measures.unsolved = scenarios->count;
+        measures.first_fault = 0;
     }
-    return moments;
+    return measures;
 }
 
 /* The proximal term pulls on y with a share of the prices' own force, and the share vanishes. */
-double hr_proximal_weight(const hr_learner *learner, const hr_moments *estimates) {
+double hr_proximal_weight(const hr_learner *learner, const hr_measures *estimates) {
     const hr_short_term *algorithm = learner->algorithm;
     double force = 0, share = 0.3 / (1 + learner->counts->iteration / 20);
     for (int k = 0; k < algorithm->means; k++) {
@@ -57,7 +58,7 @@ double hr_proximal_weight(const hr_learner *learner, const hr_moments *estimates
 
 /* A row's scale is the largest of its nearer bound and its two terms: for a budget, the budget. */
 static void set_scales(hr_pool *pool, const hr_learner *learner, const double *point,
-                       const hr_moments *estimates, hr_outlook *outlook) {
+                       const hr_measures *estimates, hr_outlook *outlook) {
     const hr_short_term *algorithm = learner->algorithm;
     double *outside = HR_NEW(pool, double, algorithm->functions);
     for (int part = 0; part < HR_PARTS; part++)
@@ -98,7 +99,7 @@ static void treat_price(const hr_learner *learner, const double *point, int k,
 }
 
 hr_outlook hr_outlook_at(hr_pool *pool, const hr_learner *learner, const double *point,
-                         const hr_moments *estimates) {
+                         const hr_measures *estimates) {
     const hr_short_term *algorithm = learner->algorithm;
     size_t slopes = (size_t)algorithm->functions * algorithm->variables;
     hr_outlook outlook = {.values = HR_COPY(pool, estimates->values, algorithm->functions),

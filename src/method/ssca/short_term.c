@@ -122,10 +122,10 @@ hr_apart *hr_short_term_engine(hr_pool *pool, const hr_team *team, const hr_shor
     return hr_apart_create(pool, team, &problem, HR_APART_EVALUATE, at_action, count, typical);
 }
 
-double hr_short_term_value(const hr_short_term *algorithm, const hr_moments *moments,
+double hr_short_term_value(const hr_short_term *algorithm, const hr_measures *measures,
                            const double *point) {
-    double value = moments->values[0];
+    double value = measures->values[0];
     for (int k = 0; k < algorithm->means; k++)
-        value -= point[algorithm->firsts + k] * moments->values[1 + k];
+        value -= point[algorithm->firsts + k] * measures->values[1 + k];
     return value;
 }

@@ -62,7 +62,7 @@ typedef struct {
     double *slopes;              /* for each function: its total derivative in each variable */
     double *pulls;        /* for the engine: the mean norm of each mean row's gradient in y */
     double action_square; /* the mean of |y|^2 */
-} hr_moments;
+} hr_measures;
 
 typedef struct hr_meter hr_meter;
 
@@ -70,11 +70,11 @@ typedef struct hr_meter hr_meter;
 hr_meter *hr_meter_create(hr_pool *pool, const hr_team *team, const hr_short_term *algorithm,
                           bool with_slopes, const hr_scenarios *typical, const double *point);
 /* The arrays are allocated in `pool`. `monitor` may be NULL. Collective. */
-hr_moments hr_measure(hr_pool *pool, hr_meter *meter, const hr_scenarios *scenarios,
-                      const double *point, hr_monitor *monitor);
+hr_measures hr_measure(hr_pool *pool, hr_meter *meter, const hr_scenarios *scenarios,
+                       const double *point, hr_monitor *monitor);
 
 /* The mean of cost - sum_k price_k inside_k, which the algorithm tries to minimize. */
-double hr_short_term_value(const hr_short_term *algorithm, const hr_moments *moments,
+double hr_short_term_value(const hr_short_term *algorithm, const hr_measures *measures,
                            const double *point);
 
 #define HR_SHORT_TOLERANCE 1e-8 /* of the engine's solves */
