@@ -71,6 +71,7 @@ static void add_row(hr_reader *reader, hr_syntax *at, hr_row row) {
     if (row.lower == HR_INFINITY || row.upper == HR_MINUS_INFINITY)
         hr_fail_at_syntax(reader, at, "no value can meet this infinite bound; check its sign");
     hr_finite_node(reader, at, hr_node_value(reader, row.body));
+    hr_count_row(reader, at, row.body);
     if (uses & HR_USES_EXPECT)
         add_mean_row(reader, at, row);
     else
@@ -205,6 +206,7 @@ static void add_matrix(hr_reader *reader, const hr_statement *statement) {
     hr_cone cone = {hr_current_name(reader, statement), HR_CONE_SEMIDEFINITE, triangle, 0};
     for (int i = 0; i < order; i++) {
         for (int j = 0; j <= i; j++) {
+            hr_count_row(reader, statement->body, entries[i * order + j]);
             if (!are_mirrored(reader, entries, order, i, j))
                 fail_on_asymmetry(reader, statement, set, i, j);
             triangle[cone.size++] = entries[i * order + j];

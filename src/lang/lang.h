@@ -54,9 +54,18 @@ typedef struct {
     int axis_count;
 } hr_catalog_entry;
 
+/* A let, or a random value that is an expression: its entries' nodes, the last index fastest. */
+typedef struct {
+    const char *name;
+    const hr_node *nodes;
+    int count;
+} hr_definition;
+
 typedef struct {
     const hr_catalog_entry *entries; /* in the order of declaration */
     int count;
+    const hr_definition *definitions; /* but for those that hold a label or E[...] */
+    int definition_count;
 } hr_catalog;
 
 /* The problem and the catalog live in `pool`; all else is freed. `catalog` may be NULL. */

@@ -70,6 +70,8 @@ void hr_limit_span(hr_reader *reader, const hr_token *first, const hr_token *las
 void hr_foresee_size(hr_reader *reader, hr_statement *statement);
 /* Counts entries of about `bytes` each against the limits and the memory. */
 void hr_count_entries(hr_reader *reader, const hr_statement *statement, double count, double bytes);
+/* Counts the variables in a row, though it may share its nodes with other rows. */
+void hr_count_row(hr_reader *reader, const hr_syntax *at, hr_node body);
 void hr_check_growth(hr_reader *reader, const hr_token *first, const hr_token *last);
 
 /* loop.c: sets and indexings. A set that is not closed lasts until it is next evaluated. */

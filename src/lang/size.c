@@ -1,6 +1,7 @@
 /* The limits on what a model may expand to. */
 #include "base/limits.h"
 #include "lang/reader.h"
+#include "model/walk.h"
 
 enum {
     BYTES_FOR_EACH_NODE = 80, /* in the graph and its tables, while they double */
@@ -37,7 +38,9 @@ static void limit_steps(hr_reader *reader, const hr_token *first, const hr_token
     hr_limit_span(reader, first, last, count, "operations to work out the model", HR_MOST_STEPS);
 }
 
-static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats);
+/* `repeats` is how often the syntax is reached. A closed sum is worked out once, but one of
+ * variables then stands in each of the statement's `rows`. */
+static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats, double rows);
 
 /* The least number of times that a loop's body runs, if the loop does `repeats` times. */
 static double foresee_loop(hr_reader *reader, const hr_indexing *indexing, double repeats) {
@@ -46,18 +49,20 @@ static double foresee_loop(hr_reader *reader, const hr_indexing *indexing, doubl
         const hr_item *item = &indexing->items[k];
         if (item->is_filtered || !hr_is_closed(item->source))
             break;
-        foresee(reader, item->source, 1);
+        foresee(reader, item->source, 1, 1);
         repeats *= hr_evaluate_set(reader, item->source)->size;
     }
     return k == indexing->count ? repeats : 0;
 }
 
-static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats) {
+static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats, double rows) {
     if (!syntax || repeats == 0 || syntax->kind == HR_SYNTAX_IF || syntax->kind == HR_SYNTAX_LOGIC)
         return;
     if (syntax->kind == HR_SYNTAX_ITERATED || syntax->kind == HR_SYNTAX_INDEXED_SET) {
         const hr_indexing *indexing = syntax->indexing;
-        repeats = foresee_loop(reader, indexing, hr_is_closed(syntax) ? 1 : repeats);
+        if (hr_is_closed(syntax))
+            repeats = syntax->uses & HR_USES_VARIABLES ? rows : 1;
+        repeats = foresee_loop(reader, indexing, repeats);
         if (!indexing->condition && syntax->uses)
             limit_terms(reader, syntax->first, syntax->last, repeats);
         if (!indexing->condition && syntax->kind == HR_SYNTAX_INDEXED_SET && hr_is_closed(syntax))
@@ -68,7 +73,7 @@ static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats) {
             return;
     }
     for (int k = 0; k < syntax->count; k++)
-        foresee(reader, syntax->parts[k], repeats);
+        foresee(reader, syntax->parts[k], repeats, rows);
 }
 
 void hr_foresee_size(hr_reader *reader, hr_statement *statement) {
@@ -86,7 +91,8 @@ void hr_foresee_size(hr_reader *reader, hr_statement *statement) {
     hr_syntax *parts[] = {statement->body, statement->lower, statement->upper, statement->start,
                           statement->distribution};
     for (int k = 0; k < HR_LENGTH(parts); k++)
-        foresee(reader, parts[k], repeats);
+        foresee(reader, parts[k], repeats,
+                statement->kind == HR_STATEMENT_CONSTRAINT ? repeats : 1);
 }
 
 void hr_count_entries(hr_reader *reader, const hr_statement *statement, double count,
@@ -97,7 +103,22 @@ void hr_count_entries(hr_reader *reader, const hr_statement *statement, double c
                       hr_format(reader->pool, "entries of '%s'", statement->name), HR_MAX_SET_SIZE);
     reader->entry_count += count;
     limit_terms(reader, statement->token, last, reader->entry_count);
+    hr_check_growth(reader, statement->token, last);
     hr_require_memory(reader->pool, count * bytes, "expanding the model");
+}
+
+void hr_count_row(hr_reader *reader, const hr_syntax *at, hr_node body) {
+    hr_graph *graph = reader->graph;
+    hr_walk walk = hr_walk_from(reader->pool, graph, &body, 1, hr_uses, HR_USES_VARIABLES);
+    for (int v = 0; v < walk.count; v++) {
+        int op = graph->nodes[walk.visits[v].node].op;
+        reader->entry_count += op == HR_OP_FIRST || op == HR_OP_RECOURSE;
+    }
+    reader->steps += walk.count;
+    hr_release(walk.visits);
+    hr_release(walk.roots);
+    limit_terms(reader, at->first, at->last, reader->entry_count);
+    hr_check_growth(reader, at->first, at->last);
 }
 
 void hr_check_growth(hr_reader *reader, const hr_token *first, const hr_token *last) {

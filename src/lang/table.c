@@ -177,18 +177,17 @@ static bool is_grid(const sheet *s) {
     if (param->indexing.width != 2 || s->columns < 3)
         return param->indexing.width == 2 && s->columns == 2;
     const hr_set *second = hr_known_subscript_set(param, 1);
-    int value_column = find_value_column(s);
-    if (value_column > 0 && !(second && heads_a_member(s, second, value_column)))
-        return false;
+    int value_column = find_value_column(s), columns[2];
+    bool names_labels = find_label_columns(s, value_column, columns) || !has_a_number(s, 1);
+    bool repeats = repeats_a_label(s, 0, 0) && repeats_a_label(s, 1, 0);
     if (s->columns > 3)
-        return has_a_number(s, 1);
-    bool has_corner = isnan(cell_at(s, 0, 0)->number) && find_label_column(s, 1) != 1;
-    if (second && has_corner && heads_a_member(s, second, 1) && heads_a_member(s, second, 2))
+        return has_a_number(s, 1) && !(value_column > 0 && (names_labels || repeats));
+    bool has_corner = isnan(cell_at(s, 0, 0)->number) && !names_labels;
+    if (has_corner && second && heads_a_member(s, second, 1) && heads_a_member(s, second, 2))
         return true;
-    if (!*cell_at(s, 0, 0)->text)
+    if (has_corner && !*cell_at(s, 0, 0)->text)
         return true;
-    return param->indexing.count == 2 && find_label_column(s, 1) != 1 && has_a_number(s, 1) &&
-           !(repeats_a_label(s, 0, 0) && repeats_a_label(s, 1, 0));
+    return param->indexing.count == 2 && !names_labels && !repeats && value_column < 2;
 }
 
 static void read_grid(const sheet *s, hr_entries *entries) {
