@@ -114,7 +114,8 @@ static bool is_utf8(const char *c, const char *end) {
     return true;
 }
 
-/* Line by line, so that one stray byte in a comment does not garble the UTF-8 names elsewhere. */
+/* Takes each run of bytes past ASCII alone, so that a stray one does not garble the UTF-8 near it.
+ */
 static void convert_legacy(hr_pool *pool, hr_text *text) {
     hr_pool *scratch = hr_pool_child(pool);
     iconv_t converter = open_converter(scratch, text->path, "CP1252");
@@ -123,7 +124,9 @@ static void convert_legacy(hr_pool *pool, hr_text *text) {
         room += text->bytes[i] & 0x80 ? 2 : 0;
     char *bytes = hr_room_for_file(pool, text->path, (double)room), *out = bytes;
     for (char *in = text->bytes; *in;) {
-        size_t left = 1 + strcspn(in + 1, "\n");
+        size_t left = 1;
+        while (in[left] && (in[left] & 0x80) == (*in & 0x80))
+            left++;
         if (is_utf8(in, in + left)) {
             memcpy(out, in, left);
             in += left, out += left, room -= left;

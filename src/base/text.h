@@ -10,7 +10,7 @@ typedef struct {
     const char *path; /* for messages */
     char *bytes;
     size_t size;
-    bool guessed; /* some lines were not UTF-8, and were taken as Windows-1252 */
+    bool guessed; /* some bytes were not UTF-8, and were taken as Windows-1252 */
 } hr_text;
 
 /* Reads a file or a pipe, gzipped or not. UTF-16 and UTF-32 are recognised, and bytes that are not

@@ -139,6 +139,11 @@ int hr_csv_column(hr_csv *table, const char *heading) {
     return index->places[k].first;
 }
 
+/* In a single column, "" is how pandas tells a missing value from an empty row. */
+static bool is_quoted_gap(const hr_csv *table, const char *empty_cell) {
+    return table->columns == 1 && empty_cell[-1] == '"';
+}
+
 /* False if the row is empty. */
 static bool read_row(hr_csv *table) {
     bool filled = false;
@@ -146,7 +151,7 @@ static bool read_row(hr_csv *table) {
     table->line = table->state->next_line;
     for (bool last = false; !last;) {
         const char *cell = take_cell(table, column, false, &last);
-        filled |= *cell != '\0';
+        filled |= *cell || is_quoted_gap(table, cell);
         if (column < table->columns)
             table->cells[column++] = cell;
         else if (*cell)
@@ -175,7 +180,7 @@ int64_t hr_csv_count_rows(const hr_csv *table) {
         hr_csv_cell cell = {.next = row};
         while (!cell.last && !(filled && row[plain] == '\n')) {
             cell = hr_scan_cell(cell.next, table->state->delimiter, false);
-            filled |= cell.begin != cell.end;
+            filled |= cell.begin != cell.end || is_quoted_gap(table, cell.begin);
         }
         count += filled;
         row = cell.last ? cell.next : row + plain + 1;

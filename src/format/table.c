@@ -17,6 +17,8 @@ typedef struct {
     int *columns;           /* of each drawn value */
     int *values;            /* of each column: the value's number plus one, or zero */
     int probability, label; /* columns, or -1 */
+    bool guessed;           /* the encoding */
+    bool warned;            /* of a row */
 } layout;
 
 /* "probability" or "scenario", with a '#' after it if the model has a value of that name. */
@@ -28,7 +30,7 @@ static const char *special_heading(hr_pool *pool, const hr_randomness *randomnes
     return word;
 }
 
-static _Noreturn void fail_for_missing(const layout *l, int first, bool guessed) {
+static _Noreturn void fail_for_missing(const layout *l, int first) {
     hr_csv *csv = l->csv;
     const char **spare = HR_COPY(csv->pool, csv->header, csv->columns);
     int others = -1;
@@ -46,10 +48,10 @@ static _Noreturn void fail_for_missing(const layout *l, int first, bool guessed)
                          hr_excerpt(csv->pool, csv->header[0]));
     hr_csv_fail(csv, -1, "there is no column '%s'%s%s%s", l->names[first],
                 others ? hr_format(csv->pool, ", and %d more are missing", others) : "", hint,
-                guessed ? " (the file is not UTF-8, and was read as Windows-1252)" : "");
+                l->guessed ? " (the file is not UTF-8, and was read as Windows-1252)" : "");
 }
 
-static void find_values(layout *l, bool guessed) {
+static void find_values(layout *l) {
     hr_csv *csv = l->csv;
     l->columns = HR_NEW(csv->pool, int, l->width);
     l->values = HR_NEW(csv->pool, int, csv->columns);
@@ -65,7 +67,7 @@ static void find_values(layout *l, bool guessed) {
             l->columns[v] = -1;
     for (int v = 0; v < l->width; v++)
         if (l->columns[v] < 0)
-            fail_for_missing(l, v, guessed);
+            fail_for_missing(l, v);
 }
 
 static void warn_of_unknown(const layout *l, hr_warnings *warnings) {
@@ -92,7 +94,7 @@ static void warn_of_unknown(const layout *l, hr_warnings *warnings) {
 }
 
 static layout open_table(hr_pool *pool, const hr_randomness *randomness, hr_text text) {
-    layout l = {.width = randomness ? randomness->count : 0};
+    layout l = {.width = randomness ? randomness->count : 0, .guessed = text.guessed};
     const char **expected = HR_NEW(pool, const char *, l.width + 2);
     for (int v = 0; v < l.width; v++)
         expected[v] = randomness->names[v];
@@ -100,7 +102,7 @@ static layout open_table(hr_pool *pool, const hr_randomness *randomness, hr_text
     expected[l.width + 1] = special_heading(pool, randomness, "scenario");
     l.names = expected;
     l.csv = hr_csv_open(pool, text, expected, l.width + 2);
-    find_values(&l, text.guessed);
+    find_values(&l);
     l.probability = hr_csv_column(l.csv, expected[l.width]);
     l.label = hr_csv_column(l.csv, expected[l.width + 1]);
     return l;
@@ -117,6 +119,23 @@ static void refuse_summary(const layout *l) {
                             "the last row, '%s', looks like a summary and not a "
                             "scenario; delete it, or label it otherwise",
                             l->csv->cells[c]);
+}
+
+/* What the rows hold that is skipped or guessed. `previous` is the line of the row before. */
+static void warn_of_row(layout *l, int64_t previous, hr_warnings *warnings) {
+    const hr_csv *csv = l->csv;
+    const char *doubt = NULL;
+    if (csv->columns == 1 && previous && csv->line > previous + 1)
+        doubt = "the empty row above is skipped, though it could be a missing value";
+    for (int c = 1; c < csv->columns; c++)
+        if (!*csv->header[c] && *csv->cells[c])
+            doubt = "a column with no heading is ignored";
+    for (const char *c = l->guessed && l->label >= 0 ? csv->cells[l->label] : ""; *c; c++)
+        if (*c & 0x80)
+            doubt = "the file is not UTF-8, so its labels are read as Windows-1252";
+    if (doubt)
+        hr_warn(warnings, "%s:%lld: %s", csv->path, (long long)csv->line, doubt);
+    l->warned = doubt;
 }
 
 static double read_probability(const layout *l) {
@@ -167,7 +186,10 @@ hr_scenarios *hr_parse_scenarios(hr_pool *pool, const hr_team *team,
     double *values = HR_NEW(pool, double, (end - begin) * l.width), sum = 0;
     double *probabilities = l.probability >= 0 ? HR_NEW(pool, double, end - begin) : NULL;
     const char **labels = l.label >= 0 ? HR_NEW(pool, const char *, end - begin) : NULL;
-    for (int64_t s = 0; hr_csv_next(l.csv) && s < count; s++) {
+    for (int64_t s = 0, previous = 0; hr_csv_next(l.csv) && s < count; s++) {
+        if (!l.warned)
+            warn_of_row(&l, previous, warnings);
+        previous = l.csv->line;
         if (s && s == count - 1)
             refuse_summary(&l);
         double probability = probabilities ? read_probability(&l) : 0;

@@ -84,6 +84,30 @@ static void reads_probabilities_and_labels(hr_pool *pool) {
     assert_non_null(strstr(warnings.messages[0], "column 'note'"));
 }
 
+static void warns_of_what_it_skips_or_guesses(hr_pool *pool) {
+    const sample samples[] = {
+        {"a\n1\n\n2\n\n3\n", "t.csv:4: the empty row above"},
+        {"a,\n1,\n2,5\n", "t.csv:3: a column with no heading"},
+        {"a,weights\n1,1\n", "head it 'probability'"},
+        {"scenario,a\nx,1\n\xe9,2\n", "t.csv:3: the file is not UTF-8"},
+    };
+    for (int k = 0; k < HR_LENGTH(samples); k++) {
+        hr_warnings warnings = {.pool = pool};
+        parse(pool, values_named(pool, "a", NULL), samples[k].text, &warnings);
+        assert_int_equal(warnings.count, 1);
+        assert_non_null(strstr(warnings.messages[0], samples[k].error));
+    }
+}
+
+static void parse_single_column(void *pool) {
+    parse(pool, values_named(pool, "a", NULL), "a\n1\n\"\"\n2\n", NULL);
+}
+
+static void a_quoted_gap_is_a_missing_value(hr_pool *pool) {
+    assert_fails(pool, parse_single_column, pool, HR_FAULT_INPUT,
+                 "t.csv:3: column 'a': the cell is empty");
+}
+
 static void parse_sample(void *argument) {
     const sample *s = argument;
     parse(s->pool, values_named(s->pool, "alpha", "b"), s->text, NULL);
@@ -182,6 +206,8 @@ int main(void) {
         POOL_TEST(other_cells_settle_a_doubtful_mark),
         POOL_TEST(reads_probabilities_and_labels),
         POOL_TEST(errors_name_the_cell),
+        POOL_TEST(warns_of_what_it_skips_or_guesses),
+        POOL_TEST(a_quoted_gap_is_a_missing_value),
         POOL_TEST(names_that_differ_in_case_stay_apart),
         POOL_TEST(written_tables_read_back_exactly),
         POOL_TEST(finds_a_header_that_nobody_expects),

@@ -30,7 +30,7 @@ static void decodes_every_encoding(hr_pool *pool) {
         SAMPLE("\0x\0y", "xy"),
         SAMPLE("\xff\xfe\0\0x\0\0\0", "x"),
         SAMPLE("Z\xfcrich \x80\x81", "Zürich €\xc2\x81"),
-        SAMPLE("* \xe9\nZürich\n", "* é\nZürich\n"),
+        SAMPLE("\xe9 Zürich\n", "é Zürich\n"),
     };
     for (int k = 0; k < HR_LENGTH(samples); k++) {
         hr_text text = hr_decode_text(pool, "f", samples[k].bytes, samples[k].size);
