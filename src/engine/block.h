@@ -1,0 +1,71 @@
+/* A stage compiled for the kernel: scaled, with each coefficient a slot of one program, and with a
+ * plan for its factorization. Nothing in it depends on the vector width. See form.h for the nodes. */
+#ifndef HR_ENGINE_BLOCK_H
+#define HR_ENGINE_BLOCK_H
+
+#include "engine/plan.h"
+#include "engine/scaling.h"
+#include "model/program.h"
+
+typedef struct {
+    int node, slot;
+} hr_cell;
+
+/* Entries grouped in lines: line k joins node[k] to cells [start[k], start[k + 1]). */
+typedef struct {
+    int lines;
+    int *node, *start;
+    hr_cell *cells;
+} hr_sparse;
+
+/* sign * (value - bound) >= 0, on a column or on a row's activity. */
+typedef struct {
+    int variable, slot;
+    double sign;
+} hr_bound;
+
+/* Both sides of a column or row, as slots. */
+typedef struct {
+    int lower, upper;
+} hr_range;
+
+typedef struct {
+    hr_extent extent;
+    hr_scales scales;
+    double *unit; /* a node's value times this is its leaf's: y, x, a multiplier or a price */
+    double *absolute; /* the residual at each node that counts as an error of 1 near zero */
+    int *border_source;
+    int *leaf_node[HR_LEAF_KINDS]; /* the node of each leaf; NULL for a kind that is data */
+
+    hr_program *program; /* its early outputs are the bounds and the coupling */
+    int slot_count;      /* the program's, then the cones' blocks, then the given entries */
+    int given_slot;
+    int constant;
+    int *linear;
+    hr_cell *bends;
+    int bend_count;
+    hr_sparse hessian, jacobian;
+    hr_sparse varying;  /* in the matrix, but not in the residual */
+    hr_sparse coupling; /* all entries between a border node, the line, and an own node */
+    hr_cell *assembly;  /* each entry's spot in the panels, and its slot */
+    int assembly_count;
+
+    hr_range *ranges;
+    hr_bound *bounds;
+    int bound_count;
+    int *fixable; /* the variables whose two sides may be equal */
+    int fixable_count;
+    bool *strict;
+    hr_cone_span *cones;
+    int cone_count;
+    int scaling_size, cone_work_size;
+
+    hr_plan plan;
+    bool is_curved, is_linear;
+} hr_block;
+
+/* `given` are further entries, whose values the caller writes from `given_slot` on. */
+hr_block *hr_make_block(hr_pool *pool, hr_problem *problem, const hr_form *form, hr_scales scales,
+                        const hr_pair *given, int given_count);
+
+#endif

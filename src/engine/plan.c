@@ -1,0 +1,178 @@
+#include "engine/plan.h"
+
+#include <string.h>
+
+typedef struct {
+    hr_pool *pool, *scratch;
+    hr_adjacency adjacency;
+    hr_ordering order;
+    hr_plan plan;
+    int total_supernodes; /* the border's too */
+    int *supernode_of;    /* each place */
+    int update_count, target_count;
+} planner;
+
+static hr_adjacency find_neighbours(hr_pool *pool, const hr_node_kind *kinds, int nodes,
+                                    const hr_pair *entries, int count) {
+    hr_adjacency a = {.nodes = nodes, .kinds = kinds, .start = HR_NEW(pool, int, nodes + 1)};
+    while (a.own < nodes && kinds[a.own] != HR_NODE_BORDER)
+        a.own++;
+    for (int e = 0; e < count; e++)
+        if (entries[e].a != entries[e].b) {
+            a.start[entries[e].a]++;
+            a.start[entries[e].b]++;
+        }
+    for (int v = 0; v < nodes; v++)
+        a.start[v + 1] += a.start[v];
+    a.neighbours = HR_NEW(pool, int, a.start[nodes]);
+    for (int e = 0; e < count; e++)
+        if (entries[e].a != entries[e].b) {
+            a.neighbours[--a.start[entries[e].a]] = entries[e].b;
+            a.neighbours[--a.start[entries[e].b]] = entries[e].a;
+        }
+    return a;
+}
+
+static int below(const hr_ordering *order, int place) {
+    return order->start[place + 1] - order->start[place];
+}
+
+/* A column joins the supernode of its last child if that pads the panel with few zeros. */
+static bool joins(const planner *p, int first, int place) {
+    const hr_ordering *order = &p->order;
+    int width = place - first + 1;
+    if (place == p->plan.own || order->parent[place - 1] != place || width > HR_WIDEST_PANEL)
+        return false;
+    double padded = width * (below(order, place) + (width - 1) / 2.0);
+    double exact = order->start[place + 1] - order->start[first];
+    return below(order, place) >= 4 ? padded <= 1.25 * exact : padded == exact && width > 2;
+}
+
+static void find_supernodes(planner *p) {
+    hr_plan *plan = &p->plan;
+    p->supernode_of = HR_NEW(p->scratch, int, p->adjacency.nodes);
+    for (int first = 0, end; first < p->adjacency.nodes; first = end) {
+        for (end = first + 1; end < p->adjacency.nodes && joins(p, first, end);)
+            end++;
+        for (int k = first; k < end; k++)
+            p->supernode_of[k] = p->total_supernodes;
+        hr_supernode s = {.first = first, .width = end - first, .panel = plan->panel_size};
+        s.height = s.width + below(&p->order, end - 1);
+        plan->panel_size += s.height * s.width;
+        plan->supernode_count += first < plan->own;
+        HR_PUSH(p->pool, plan->supernodes, p->total_supernodes) = s;
+    }
+}
+
+/* The places of a supernode's rows, from panel row `width` on. */
+static const int *rows_below(const planner *p, const hr_supernode *s) {
+    return &p->order.rows[p->order.start[s->first + s->width - 1]];
+}
+
+/* Where the entry between two places stands in the panels. */
+static int locate(const planner *p, int a, int b) {
+    int row = a > b ? a : b, column = a > b ? b : a;
+    const hr_supernode *s = &p->plan.supernodes[p->supernode_of[column]];
+    int panel_row = row - s->first;
+    if (panel_row >= s->width) {
+        const int *rows = rows_below(p, s);
+        int low = 0;
+        for (int high = s->height - s->width - 1; low < high;) {
+            int middle = (low + high) / 2;
+            if (rows[middle] < row)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+        panel_row = s->width + low;
+    }
+    return s->panel + panel_row * s->width + column - s->first;
+}
+
+static void add_target(planner *p, int target) {
+    HR_PUSH(p->pool, p->plan.targets, p->target_count) = target;
+}
+
+static void list_updates(planner *p, hr_supernode *s) {
+    const int *rows = rows_below(p, s);
+    s->listed = p->target_count;
+    for (int j = 0; j < s->height - 1; j++)
+        for (int i = j; i < s->height - 1; i++)
+            add_target(p, locate(p, rows[i], rows[j]));
+}
+
+static void group_updates(planner *p, hr_supernode *s) {
+    const int *rows = rows_below(p, s);
+    int count = s->height - s->width;
+    s->listed = -1;
+    s->updates = p->update_count;
+    for (int begin = 0, end = 0; begin < count; begin = end) {
+        int target = p->supernode_of[rows[begin]], first = p->plan.supernodes[target].first;
+        hr_update update = {.begin = s->width + begin, .columns = p->target_count};
+        for (; end < count && p->supernode_of[rows[end]] == target; end++)
+            add_target(p, rows[end] - first);
+        update.end = s->width + end;
+        update.offsets = p->target_count;
+        for (int i = begin; i < count; i++)
+            add_target(p, locate(p, rows[i], first));
+        HR_PUSH(p->pool, p->plan.updates, p->update_count) = update;
+    }
+    s->update_count = p->update_count - s->updates;
+}
+
+static void plan_kept_factor(planner *p) {
+    hr_plan *plan = &p->plan;
+    const hr_ordering *order = &p->order;
+    int most = order->start[plan->own] + plan->own, size = 0;
+    plan->start = HR_NEW(p->pool, int, plan->own + 1);
+    plan->row_node = HR_NEW(p->pool, int, most);
+    plan->source = HR_NEW(p->pool, int, most);
+    plan->sign = HR_NEW(p->pool, double, plan->own);
+    plan->diagonal = HR_NEW(p->pool, int, plan->own);
+    for (int k = 0; k < plan->own; k++) {
+        hr_node_kind kind = p->adjacency.kinds[order->node[k]];
+        plan->sign[k] = kind == HR_NODE_COLUMN || kind == HR_NODE_LIFT_UP ? 1 : -1;
+        plan->diagonal[order->node[k]] = locate(p, k, k);
+        size++;
+        for (int e = order->start[k]; e < order->start[k + 1] && order->rows[e] < plan->own; e++) {
+            plan->row_node[size] = order->node[order->rows[e]];
+            plan->source[size++] = locate(p, order->rows[e], k);
+        }
+        plan->start[k + 1] = size;
+    }
+}
+
+static void add_schur_entry(planner *p, int row, int column) {
+    int a = p->order.node[row] - p->plan.own, b = p->order.node[column] - p->plan.own;
+    hr_schur_entry entry = {a > b ? a : b, a > b ? b : a, locate(p, row, column)};
+    HR_PUSH(p->pool, p->plan.schur, p->plan.schur_count) = entry;
+}
+
+hr_plan hr_make_plan(hr_pool *pool, const hr_node_kind *kinds, int nodes, const hr_pair *entries,
+                     int entry_count, int *at) {
+    planner p = {.pool = pool, .scratch = hr_pool_child(pool)};
+    p.adjacency = find_neighbours(p.scratch, kinds, nodes, entries, entry_count);
+    p.order = hr_order(p.scratch, &p.adjacency);
+    p.plan.own = p.adjacency.own;
+    p.plan.node = HR_COPY(pool, p.order.node, nodes);
+    p.plan.work = p.order.work;
+    p.plan.targets = HR_NEW(pool, int, 1);
+    find_supernodes(&p);
+    for (int k = 0; k < p.plan.supernode_count; k++) {
+        hr_supernode *s = &p.plan.supernodes[k];
+        if (s->width == 1 && s->height <= HR_TALLEST_LISTED)
+            list_updates(&p, s);
+        else
+            group_updates(&p, s);
+    }
+    plan_kept_factor(&p);
+    for (int k = p.plan.own; k < nodes; k++) {
+        add_schur_entry(&p, k, k);
+        for (int e = p.order.start[k]; e < p.order.start[k + 1]; e++)
+            add_schur_entry(&p, p.order.rows[e], k);
+    }
+    for (int e = 0; e < entry_count; e++)
+        at[e] = locate(&p, p.order.place[entries[e].a], p.order.place[entries[e].b]);
+    hr_pool_free(p.scratch);
+    return p.plan;
+}
