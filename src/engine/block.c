@@ -143,7 +143,7 @@ static void add_cone(builder *b, hr_cone_span *cone) {
         }
     }
     block->scaling_size += 2 * cone->size + square;
-    int work_size = 4 * cone->size + 4 * square;
+    int work_size = 3 * (cone->size + square);
     block->cone_work_size = work_size > block->cone_work_size ? work_size : block->cone_work_size;
 }
 
@@ -210,7 +210,7 @@ static int *count_from(hr_pool *pool, int first, int count) {
     return numbers;
 }
 
-static void map_leaves(builder *b, int mean_count) {
+static void map_leaves(builder *b) {
     const hr_form *form = b->form;
     const hr_extent *extent = &form->extent;
     int **leaf_node = b->block->leaf_node;
@@ -219,11 +219,11 @@ static void map_leaves(builder *b, int mean_count) {
     leaf_node[HR_OP_DUAL] = count_from(b->pool, extent->columns, extent->rows_end - extent->columns);
     if (form->kind != HR_FORM_LINKED)
         return;
-    leaf_node[HR_OP_PRICE] = count_from(b->pool, extent->nodes - mean_count, mean_count);
+    leaf_node[HR_OP_PRICE] = count_from(b->pool, extent->means, extent->nodes - extent->means);
     leaf_node[HR_OP_FIRST] = HR_NEW(b->pool, int, form->first_columns);
     for (int j = 0; j < form->first_columns; j++)
         leaf_node[HR_OP_FIRST][j] = -1;
-    for (int v = extent->own; v < extent->nodes - mean_count; v++)
+    for (int v = extent->own; v < extent->means; v++)
         leaf_node[HR_OP_FIRST][form->border_source[v - extent->own]] = v;
 }
 
@@ -257,7 +257,7 @@ hr_block *hr_make_block(hr_pool *pool, hr_problem *problem, const hr_form *form,
     block->is_curved = form->is_curved;
     block->is_linear = !form->is_curved && !form->hessian.count;
     set_units(&b);
-    map_leaves(&b, problem->mean_count);
+    map_leaves(&b);
 
     code_ranges(&b);
     code_matrix(&b, true);

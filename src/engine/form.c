@@ -17,9 +17,7 @@ typedef struct {
 } builder;
 
 bool hr_form_is_column(const hr_form *form, int node) {
-    if (node < form->extent.own)
-        return node < form->extent.columns;
-    return form->border_source[node - form->extent.own] < form->first_columns;
+    return node < (node < form->extent.own ? form->extent.columns : form->extent.means);
 }
 
 static int node_of(const builder *b, hr_node leaf) {
@@ -51,7 +49,7 @@ static void lay_out_cones(builder *b) {
             form->cones[c].lift = extent->own;
             extent->own += 2;
         }
-    extent->nodes = extent->own;
+    extent->means = extent->nodes = extent->own;
 }
 
 /* The border is each first-stage column that the scenario mentions, then every mean row. */
@@ -78,6 +76,7 @@ static void lay_out_border(builder *b) {
             HR_PUSH(b->pool, form->border_source, border) = (int)e->index;
         }
     }
+    form->extent.means += border;
     for (int k = 0; k < b->problem->mean_count; k++)
         HR_PUSH(b->pool, form->border_source, border) = form->first_mean + k;
     form->extent.nodes += border;
@@ -165,7 +164,7 @@ static void add_means(builder *b, hr_node share) {
         if (b->form.kind == HR_FORM_FIRST)
             add_row(b, b->form.first_mean + k, outside);
         else if (b->form.kind == HR_FORM_LINKED)
-            add_body(b, b->form.extent.nodes - problem->mean_count + k,
+            add_body(b, b->form.extent.means + k,
                      hr_mul(b->graph, share, mean.inside), hr_leaf(b->graph, HR_OP_PRICE, k));
     }
 }

@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     int columns;
     int rows_end, members_end; /* node numbers */
-    int own, nodes;            /* without and with the border */
+    int own, means, nodes;     /* where the border, and its mean rows, begin and end */
 } hr_extent;
 
 typedef enum {

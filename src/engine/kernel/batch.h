@@ -1,0 +1,187 @@
+/* A vector of scenarios of one block, and the steps of the interior-point method on it. The first
+ * stage is a batch too, of width 1.
+ *
+ * Each row has an activity r with body - r = 0, and each cone member a slack likewise, so every
+ * inequality is a bound or a cone on a `value`. A bound keeps its own slack s, which need not equal
+ * the distance d = sign (value - bound) until the end, and a multiplier z. Newton's equations for
+ * s z = target give
+ *
+ *     ds = sign dvalue + (d - s),        dz = target / s - z - (z / s) ds,
+ *
+ * and with those and dr eliminated, the quasi-definite system
+ *
+ *     [ H + D   A'    ] [ dy  ]   [ pull - gradient                  ]     D = sum of z / s
+ *     [ A      -1 / D ] [ dnu ] = [ (pull + nu) / D - (body - r)     ]
+ *
+ * where pull = sum of sign (target - z (d - s)) / s, and nu is minus the row's multiplier. A bound
+ * that is infinite or fixed in some lane has z = 0 there. */
+#ifndef HR_ENGINE_KERNEL_BATCH_H
+#define HR_ENGINE_KERNEL_BATCH_H
+
+#include "engine/block.h"
+#include "engine/kernel/lanes.h"
+
+/* Arrays are indexed by node, also those that begin at the first row. */
+typedef struct {
+    lanes *value, *dual;
+    lanes *aim; /* target / s for each bound, then the target of each cone member */
+} direction;
+
+/* Single numbers that a batch keeps. */
+typedef struct {
+    lanes probability;
+    lanes weight;   /* of its equations in the whole: the probability, unless that is tiny */
+    lanes emphasis; /* its barrier parameter, over the common one */
+    lanes cost;
+} batch_facts;
+
+typedef struct {
+    const hr_block *block;
+    int random_count, local_count;
+    /* Kept between sweeps in the linked mode; the first four are the iterate. */
+    lanes *value, *dual, *slack, *multiplier;
+    batch_facts *facts;
+    lanes *random, *local;
+    lanes *base;      /* the right-hand side for targets of zero */
+    lanes *violation; /* body - r */
+    lanes *give;      /* 1 / D of a row */
+    lanes *factor;
+    direction step;
+    /* Scratch. */
+    lanes *slots, *panels;
+    lanes *point, *residual, *size, *diagonal, *rhs, *solution;
+    lanes *scaling, *cone_work;
+} batch;
+
+/* Each points a batch's arrays into `memory`, unless that is NULL, and returns the vectors used. */
+size_t batch_carve_kept(batch *b, void *memory) PER_WIDTH(batch_carve_kept);
+size_t batch_carve_scratch(batch *b, void *memory) PER_WIDTH(batch_carve_scratch);
+size_t direction_carve(direction *d, const hr_block *block, void *memory) PER_WIDTH(direction_carve);
+
+/* ---- residual.c ---- */
+
+/* Copies the iterate to `point`, whose border the caller has set. */
+void batch_gather(batch *b) PER_WIDTH(batch_gather);
+/* Loads a program's leaves from the scenarios and from `point`. */
+void batch_load(const batch *b, const hr_program *program, lanes *slots) PER_WIDTH(batch_load);
+/* Computes the coefficients at `point`: all, or only the bounds and the coupling. */
+void batch_coefficients(batch *b, bool all) PER_WIDTH(batch_coefficients);
+/* Sets `residual` to the gradients and bodies at `point`, and returns the cost. */
+lanes batch_evaluate(batch *b) PER_WIDTH(batch_evaluate);
+/* out += matrix * in */
+void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out)
+    PER_WIDTH(sparse_multiply);
+
+typedef struct {
+    lanes primal, dual;
+    lanes products, count; /* the sum of s z, and how many terms it has */
+    lanes mismatch;        /* the rest of the duality gap, which the residuals cause */
+} batch_errors;
+
+/* From `residual`, sets up Newton's equations. The errors are absolute ones, in scaled units. */
+batch_errors batch_linearize(batch *b, double regularization) PER_WIDTH(batch_linearize);
+/* Sets `size` to that of the terms in each residual. */
+void batch_measure_terms(batch *b) PER_WIDTH(batch_measure_terms);
+/* After both of those, makes the errors relative. */
+void batch_relate_errors(const batch *b, batch_errors *errors) PER_WIDTH(batch_relate_errors);
+lanes relative_gap(const hr_block *block, lanes gap, lanes cost) PER_WIDTH(relative_gap);
+
+/* ---- newton.c ---- */
+
+/* Factors the matrix. See ldl_factor for `indefinite` and the result. */
+lanes batch_factor(batch *b, bool indefinite) PER_WIDTH(batch_factor);
+/* Sets `rhs` for a direction's aims, or with NULL for targets of zero. */
+void batch_set_rhs(batch *b, const direction *d) PER_WIDTH(batch_set_rhs);
+/* Sets `rhs` to its rate of change with the targets. */
+void batch_set_centering(batch *b, lanes rate) PER_WIDTH(batch_set_centering);
+/* solution = K^-1 (rhs - B border_step), where NULL is no step. */
+void batch_solve(batch *b, const double *border_step) PER_WIDTH(batch_solve);
+/* After a solve, the product B' solution at one line of the coupling. */
+lanes batch_coupled(const batch *b, int line) PER_WIDTH(batch_coupled);
+/* Completes a direction from `solution`. */
+void batch_recover(batch *b, direction *d) PER_WIDTH(batch_recover);
+
+/* ---- step.c ---- */
+
+typedef struct {
+    lanes primal, dual;
+} step_pair;
+
+typedef struct {
+    step_pair crowding;           /* the reciprocal of the longest step that stays inside */
+    lanes primal, dual, together; /* the sums of z ds, s dz and ds dz */
+} step_outlook;
+
+/* Looks along a direction for targets of zero, and leaves Mehrotra's -ds dz as its aims. */
+step_outlook batch_predict(batch *b) PER_WIDTH(batch_predict);
+/* aims = keep * aims + target */
+void batch_retarget(batch *b, lanes keep, lanes target) PER_WIDTH(batch_retarget);
+step_pair batch_crowding(batch *b, const direction *d) PER_WIDTH(batch_crowding);
+/* Gondzio's corrector: aims that pull the products after a trial step back toward the target. */
+void batch_widen(batch *b, step_pair trial, lanes target, direction *wider) PER_WIDTH(batch_widen);
+/* Moves the lanes in `moving`. */
+void batch_advance(batch *b, step_pair length, lane_mask moving) PER_WIDTH(batch_advance);
+/* The steps to take, given the crowding and the share of the products that is expected to stay. */
+step_pair step_lengths(step_pair crowding, lanes remaining, bool separate) PER_WIDTH(step_lengths);
+
+/* ---- start.c ---- */
+
+/* A plain point inside the bounds. */
+void batch_place(batch *b) PER_WIDTH(batch_place);
+/* Gives each bound its distance as its slack, and the multiplier for the given product. */
+void batch_center(batch *b, lanes product) PER_WIDTH(batch_center);
+/* Takes the whole step, and returns how far outside the slacks and the multipliers then are. */
+step_pair batch_jump(batch *b) PER_WIDTH(batch_jump);
+/* After a jump, moves back inside, well clear of the given depths. */
+void batch_shift(batch *b, step_pair depth) PER_WIDTH(batch_shift);
+/* Makes a solution a start for new bounds, with each s z at least `product`. */
+void batch_reheat(batch *b, lanes product) PER_WIDTH(batch_reheat);
+
+/* ---- merit.c ---- */
+
+typedef struct {
+    lanes objective; /* the change of cost - target * sum of log s */
+    lanes penalty;   /* the change of the violations, each weighed by its multiplier */
+} merit_change;
+
+/* Evaluates at a trial step; the caller has moved the border of `point`. Returns the cost there. */
+lanes batch_try(batch *b, lanes length) PER_WIDTH(batch_try);
+merit_change batch_merit(batch *b, lanes length, lanes cost, lanes target) PER_WIDTH(batch_merit);
+/* Whether a trial step descends; `attempt` counts from zero. */
+lane_mask merit_accepts(merit_change change, lanes products, lanes cost, int attempt)
+    PER_WIDTH(merit_accepts);
+
+/* ---- What a bound's formulas share. ---- */
+
+typedef struct {
+    lane_mask on;
+    lanes slack, multiplier;
+    lanes inverse; /* 1 / s where it is on */
+    lanes excess;  /* d - s, less rounding */
+} bound_state;
+
+static inline bound_state bound_at(const batch *b, int k) {
+    const hr_bound *bound = &b->block->bounds[k];
+    lanes value = b->value[bound->variable];
+    bound_state at = {.slack = b->slack[k], .multiplier = b->multiplier[k]};
+    at.on = less(splat(0), at.multiplier);
+    at.inverse = only(at.on, reciprocal(at.slack));
+    lanes excess = bound->sign * (value - b->slots[bound->slot]) - at.slack;
+    at.excess = only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
+    return at;
+}
+
+/* ds and dz */
+static inline step_pair bound_step(const batch *b, int k, bound_state at, const lanes *value_step,
+                                   lanes aim) {
+    const hr_bound *bound = &b->block->bounds[k];
+    lanes slack_step = only(at.on, bound->sign * value_step[bound->variable] + at.excess);
+    return (step_pair){slack_step, aim - at.multiplier * (1 + at.inverse * slack_step)};
+}
+
+static inline lane_mask is_fixed(const batch *b, int variable) {
+    hr_range range = b->block->ranges[variable];
+    return equal(b->slots[range.lower], b->slots[range.upper]);
+}
+
+#endif

@@ -1,0 +1,164 @@
+#include "engine/kernel/cones.h"
+
+/* A cone with its algebra, its place in the batch, and three vectors of scratch. */
+typedef struct {
+    cone cone;
+    const cone_algebra *is;
+    int first, size, aim;
+    lanes *u, *v, *w;
+} open_cone;
+
+static open_cone open_at(const batch *b, int number) {
+    const hr_block *block = b->block;
+    const hr_cone_span *span = &block->cones[number];
+    open_cone c = {.first = span->first, .size = span->size, .u = b->cone_work};
+    c.is = span->kind == HR_CONE_SEMIDEFINITE ? &semidefinite_algebra : &second_order_algebra;
+    c.aim = block->bound_count + span->first - block->extent.rows_end;
+    c.v = c.u + c.size;
+    c.w = c.v + c.size;
+    c.cone = (cone){span->size, span->order, b->scaling + span->scaling, c.w + c.size};
+    return c;
+}
+
+static lanes *negated(const open_cone *c, const lanes *by_node, lanes *out) {
+    for (int m = 0; m < c->size; m++)
+        out[m] = -by_node[c->first + m];
+    return out;
+}
+
+static lanes *identity(const open_cone *c, lanes amount, lanes *out) {
+    for (int m = 0; m < c->size; m++)
+        out[m] = splat(0);
+    c->is->add_identity(&c->cone, amount, out);
+    return out;
+}
+
+static lanes dot(const open_cone *c, const lanes *a, const lanes *b) {
+    lanes sum = splat(0);
+    for (int v = c->first; v < c->first + c->size; v++)
+        sum += a[v] * b[v];
+    return sum;
+}
+
+void cones_scale(batch *b) {
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        c.is->scale(&c.cone, b->value + c.first, negated(&c, b->dual, c.u));
+    }
+}
+
+void cones_linearize(batch *b, double regularization, batch_errors *errors) {
+    const hr_block *block = b->block;
+    cones_scale(b);
+    for (int k = 0; k < block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        c.is->write_block(&c.cone, b->slots + block->cones[k].slots);
+        errors->products -= dot(&c, b->value, b->dual);
+        errors->count += c.cone.order;
+    }
+    for (int v = block->extent.rows_end; v < block->extent.members_end; v++) {
+        b->base[v] = -b->value[v] - b->violation[v];
+        b->diagonal[v] = splat(-regularization);
+    }
+    for (int v = block->extent.members_end; v < block->extent.own; v += 2) {
+        b->diagonal[v] = splat(1);
+        b->diagonal[v + 1] = splat(-1);
+    }
+}
+
+void cones_pull(batch *b, const direction *d, lanes rate) {
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        c.is->divide(&c.cone, d ? d->aim + c.aim : identity(&c, rate, c.u), c.v);
+        c.is->apply(&c.cone, true, c.v, b->rhs + c.first);
+    }
+}
+
+void cones_recover(batch *b, direction *d) {
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        c.is->apply(&c.cone, false, d->dual + c.first, c.u);
+        c.is->apply(&c.cone, true, c.u, c.v);
+        for (int m = 0; m < c.size; m++)
+            d->value[c.first + m] += c.v[m];
+    }
+}
+
+/* For targets of zero W^-T ds = -lambda - W dz, so Mehrotra's term is (lambda + W dz) o W dz. */
+step_outlook cones_predict(batch *b, step_outlook outlook) {
+    const direction *d = &b->step;
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        outlook.primal -= dot(&c, b->dual, d->value);
+        outlook.dual -= dot(&c, b->value, d->dual);
+        outlook.together -= dot(&c, d->value, d->dual);
+        c.is->apply(&c.cone, false, negated(&c, d->dual, c.u), c.v);
+        for (int m = 0; m < c.size; m++)
+            c.u[m] = c.cone.scaling[m] + c.v[m];
+        c.is->multiply(&c.cone, c.u, c.v, d->aim + c.aim);
+    }
+    step_pair crowding = cones_crowding(b, d);
+    outlook.crowding.primal = larger(outlook.crowding.primal, crowding.primal);
+    outlook.crowding.dual = larger(outlook.crowding.dual, crowding.dual);
+    return outlook;
+}
+
+void cones_retarget(batch *b, lanes keep, lanes target) {
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        for (int m = 0; m < c.size; m++)
+            b->step.aim[c.aim + m] *= keep;
+        c.is->add_identity(&c.cone, target, b->step.aim + c.aim);
+    }
+}
+
+step_pair cones_crowding(batch *b, const direction *d) {
+    step_pair most = {0};
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        most.primal =
+            larger(most.primal, c.is->crowding(&c.cone, b->value + c.first, d->value + c.first));
+        most.dual = larger(most.dual, c.is->crowding(&c.cone, negated(&c, b->dual, c.u),
+                                                     negated(&c, d->dual, c.v)));
+    }
+    return most;
+}
+
+void cones_place(batch *b) {
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        identity(&c, splat(1), b->value + c.first);
+        identity(&c, splat(-1), b->dual + c.first);
+    }
+}
+
+/* Seen from the identity, the crowding of x is minus its least eigenvalue. */
+step_pair cones_depth(batch *b) {
+    step_pair depth = {0};
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        identity(&c, splat(1), c.u);
+        depth.primal = larger(depth.primal, c.is->crowding(&c.cone, c.u, b->value + c.first));
+        depth.dual = larger(depth.dual, c.is->crowding(&c.cone, c.u, negated(&c, b->dual, c.v)));
+    }
+    return depth;
+}
+
+void cones_shift(batch *b, step_pair shift) {
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        c.is->add_identity(&c.cone, shift.primal, b->value + c.first);
+        c.is->add_identity(&c.cone, -shift.dual, b->dual + c.first);
+    }
+}
+
+lanes cones_barrier_change(batch *b, lanes length) {
+    lanes change = splat(0);
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        for (int m = 0; m < c.size; m++)
+            c.u[m] = b->value[c.first + m] + length * b->step.value[c.first + m];
+        change += c.is->barrier(&c.cone, c.u) - c.is->barrier(&c.cone, b->value + c.first);
+    }
+    return change;
+}

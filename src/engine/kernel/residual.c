@@ -1,0 +1,190 @@
+/* The optimality conditions at the iterate: their residuals, and Newton's equations for them. */
+#include "engine/kernel/batch.h"
+
+#include "engine/kernel/cones.h"
+#include "engine/kernel/run.h"
+
+/* On the diagonal of a fixed column or an equation's activity, it makes their steps vanish. */
+static const double IMMOVABLE = 1e60;
+/* A residual is judged against its constant terms and this share of the others, so that values
+ * that grow without bound cannot hide an infeasibility. */
+static const double TERM_SHARE = 1e-3;
+
+void batch_gather(batch *b) {
+    const hr_extent *extent = &b->block->extent;
+    for (int v = 0; v < extent->columns; v++)
+        b->point[v] = b->value[v];
+    for (int v = extent->columns; v < extent->members_end; v++)
+        b->point[v] = b->dual[v];
+}
+
+void batch_load(const batch *b, const hr_program *program, lanes *slots) {
+    const hr_block *block = b->block;
+    program_load(program, HR_OP_RANDOM, b->random, slots);
+    program_load(program, HR_OP_LOCAL, b->local, slots);
+    for (int kind = 0; kind < HR_LEAF_KINDS; kind++)
+        for (int k = 0; block->leaf_node[kind] && k < program->load_count[kind]; k++) {
+            hr_load load = program->loads[kind][k];
+            int node = block->leaf_node[kind][load.index];
+            if (node >= 0)
+                slots[load.slot] = block->unit[node] * b->point[node];
+        }
+}
+
+void batch_coefficients(batch *b, bool all) {
+    const hr_program *program = b->block->program;
+    batch_load(b, program, b->slots);
+    program_run(program, all ? program->run_count : program->early_runs, b->slots);
+}
+
+void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out) {
+    const hr_cell *cell = matrix->cells;
+    for (int k = 0; k < matrix->lines; k++) {
+        lanes here = in[matrix->node[k]], sum = splat(0);
+        for (const hr_cell *end = matrix->cells + matrix->start[k + 1]; cell < end; cell++) {
+            lanes entry = slots[cell->slot];
+            sum += entry * in[cell->node];
+            out[cell->node] += entry * here;
+        }
+        out[matrix->node[k]] += sum;
+    }
+}
+
+/* Adds the linear terms at nodes [begin, end), and returns their share of c'v + v'Hv / 2. */
+static lanes add_linear_cost(batch *b, int begin, int end) {
+    lanes cost = splat(0);
+    for (int v = begin; v < end; v++) {
+        lanes linear = b->slots[b->block->linear[v]];
+        cost += b->point[v] * (linear + 0.5 * b->residual[v]);
+        b->residual[v] += linear;
+    }
+    return cost;
+}
+
+lanes batch_evaluate(batch *b) {
+    const hr_block *block = b->block;
+    const hr_extent *extent = &block->extent;
+    for (int v = 0; v < extent->nodes; v++)
+        b->residual[v] = splat(0);
+    sparse_multiply(&block->hessian, b->slots, b->point, b->residual);
+    lanes cost = b->slots[block->constant] + add_linear_cost(b, 0, extent->columns) +
+                 add_linear_cost(b, extent->own, extent->means);
+    add_linear_cost(b, extent->columns, extent->members_end);
+    add_linear_cost(b, extent->means, extent->nodes);
+    sparse_multiply(&block->jacobian, b->slots, b->point, b->residual);
+    for (int k = 0; k < block->bend_count; k++)
+        b->residual[block->bends[k].node] += b->slots[block->bends[k].slot];
+    return cost;
+}
+
+/* Moves each row's body to `violation`, and starts the sums that the bounds add to. From here on
+ * `residual` is the dual one, and `base` holds the pull less the gradient. */
+static void open_sums(batch *b, double regularization) {
+    const hr_extent *extent = &b->block->extent;
+    for (int v = extent->columns; v < extent->members_end; v++) {
+        b->violation[v] = b->residual[v] - b->value[v];
+        b->residual[v] = -b->dual[v];
+    }
+    for (int v = 0; v < extent->rows_end; v++) {
+        b->base[v] = -b->residual[v];
+        b->diagonal[v] = splat(regularization);
+    }
+}
+
+static void add_bounds(batch *b, batch_errors *errors) {
+    const hr_block *block = b->block;
+    batch_errors sums = *errors;
+    for (int k = 0; k < block->bound_count; k++) {
+        bound_state at = bound_at(b, k);
+        int v = block->bounds[k].variable;
+        lanes stiffness = at.multiplier * at.inverse;
+        b->diagonal[v] += stiffness;
+        b->base[v] -= block->bounds[k].sign * stiffness * at.excess;
+        b->residual[v] -= block->bounds[k].sign * at.multiplier;
+        sums.products += at.slack * at.multiplier;
+        sums.count += only(at.on, splat(1));
+        sums.mismatch += at.multiplier * at.excess;
+        sums.primal = larger(sums.primal, magnitude(at.excess));
+    }
+    *errors = sums;
+    for (int k = 0; k < block->fixable_count; k++) {
+        int v = block->fixable[k];
+        lane_mask fixed = is_fixed(b, v);
+        b->diagonal[v] = choose(fixed, splat(IMMOVABLE), b->diagonal[v]);
+        b->residual[v] = only(opposite(fixed), b->residual[v]);
+    }
+}
+
+batch_errors batch_linearize(batch *b, double regularization) {
+    const hr_extent *extent = &b->block->extent;
+    batch_errors errors = {0};
+    open_sums(b, regularization);
+    add_bounds(b, &errors);
+    for (int v = 0; v < extent->rows_end; v++) {
+        errors.dual = larger(errors.dual, magnitude(b->residual[v]));
+        errors.mismatch += b->value[v] * b->residual[v];
+    }
+    for (int v = extent->columns; v < extent->members_end; v++) {
+        errors.primal = larger(errors.primal, magnitude(b->violation[v]));
+        errors.mismatch -= b->dual[v] * b->violation[v];
+    }
+    for (int v = extent->columns; v < extent->rows_end; v++) {
+        b->give[v] = reciprocal(b->diagonal[v]);
+        b->base[v] = b->give[v] * b->base[v] - b->violation[v];
+        b->diagonal[v] = -b->give[v] - regularization;
+    }
+    cones_linearize(b, regularization, &errors);
+    return errors;
+}
+
+static void add_term_sizes(batch *b, const hr_sparse *matrix, double share) {
+    for (int k = 0; k < matrix->lines; k++) {
+        int v = matrix->node[k];
+        lanes sum = splat(0);
+        for (int e = matrix->start[k]; e < matrix->start[k + 1]; e++) {
+            hr_cell cell = matrix->cells[e];
+            lanes entry = share * b->slots[cell.slot];
+            sum += magnitude(entry * b->point[cell.node]);
+            b->size[cell.node] += magnitude(entry * b->point[v]);
+        }
+        b->size[v] += sum;
+    }
+}
+
+void batch_measure_terms(batch *b) {
+    const hr_block *block = b->block;
+    for (int v = 0; v < block->extent.nodes; v++)
+        b->size[v] = magnitude(b->slots[block->linear[v]]);
+    for (int k = 0; k < block->bend_count; k++)
+        b->size[block->bends[k].node] += magnitude(b->slots[block->bends[k].slot]);
+    add_term_sizes(b, &block->hessian, TERM_SHARE);
+    add_term_sizes(b, &block->jacobian, TERM_SHARE);
+}
+
+static lanes worse(lanes worst, lanes error, lanes size) {
+    return larger(worst, magnitude(error) * rough_reciprocal(size));
+}
+
+void batch_relate_errors(const batch *b, batch_errors *errors) {
+    const hr_block *block = b->block;
+    const hr_extent *extent = &block->extent;
+    lanes primal = splat(0), dual = splat(0);
+    for (int v = 0; v < extent->columns; v++)
+        dual = worse(dual, b->residual[v], block->absolute[v] + b->size[v]);
+    for (int v = extent->columns; v < extent->rows_end; v++)
+        dual = worse(dual, b->residual[v], 1 + magnitude(b->dual[v]));
+    for (int v = extent->columns; v < extent->members_end; v++)
+        primal = worse(primal, b->violation[v],
+                       block->absolute[v] + b->size[v] + magnitude(b->value[v]));
+    for (int k = 0; k < block->bound_count; k++) {
+        lanes size = 0.1 + magnitude(b->value[block->bounds[k].variable]);
+        primal = worse(primal, bound_at(b, k).excess, size);
+    }
+    errors->primal = primal;
+    errors->dual = dual;
+}
+
+/* Near a cost of zero, the gap is judged against a small share of a typical term. */
+lanes relative_gap(const hr_block *block, lanes gap, lanes cost) {
+    return gap / (magnitude(cost) + fmin(1e-2, fmax(1e-2 * block->scales.cost, 1e-3)));
+}

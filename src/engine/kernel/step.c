@@ -1,0 +1,85 @@
+/* How far a direction can go, the aims that bend it, and the step itself. */
+#include "engine/kernel/batch.h"
+
+#include "engine/kernel/cones.h"
+
+/* Gondzio's corrector leaves alone the products within this factor of the target. */
+static const double CENTRAL_BAND = 10;
+
+static inline step_pair more_crowded(step_pair most, bound_state at, step_pair step) {
+    lanes dual = only(at.on, step.dual * rough_reciprocal(at.multiplier));
+    return (step_pair){larger(most.primal, -step.primal * at.inverse), larger(most.dual, -dual)};
+}
+
+step_outlook batch_predict(batch *b) {
+    step_outlook outlook = {0};
+    for (int k = 0; k < b->block->bound_count; k++) {
+        bound_state at = bound_at(b, k);
+        step_pair step = bound_step(b, k, at, b->step.value, splat(0));
+        outlook.crowding = more_crowded(outlook.crowding, at, step);
+        outlook.primal += at.multiplier * step.primal;
+        outlook.dual += at.slack * step.dual;
+        outlook.together += step.primal * step.dual;
+        b->step.aim[k] = -step.primal * step.dual * at.inverse;
+    }
+    if (b->block->cone_count)
+        outlook = cones_predict(b, outlook);
+    return outlook;
+}
+
+void batch_retarget(batch *b, lanes keep, lanes target) {
+    for (int k = 0; k < b->block->bound_count; k++)
+        b->step.aim[k] = keep * b->step.aim[k] + target * bound_at(b, k).inverse;
+    cones_retarget(b, keep, target);
+}
+
+step_pair batch_crowding(batch *b, const direction *d) {
+    step_pair crowding = cones_crowding(b, d);
+    for (int k = 0; k < b->block->bound_count; k++) {
+        bound_state at = bound_at(b, k);
+        crowding = more_crowded(crowding, at, bound_step(b, k, at, d->value, d->aim[k]));
+    }
+    return crowding;
+}
+
+void batch_widen(batch *b, step_pair trial, lanes target, direction *wider) {
+    const hr_block *block = b->block;
+    lanes low = target / CENTRAL_BAND, high = target * CENTRAL_BAND;
+    for (int k = 0; k < block->bound_count; k++) {
+        bound_state at = bound_at(b, k);
+        step_pair step = bound_step(b, k, at, b->step.value, b->step.aim[k]);
+        lanes product =
+            (at.slack + trial.primal * step.primal) * (at.multiplier + trial.dual * step.dual);
+        lanes correction = larger(clamp(product, low, high) - product, -high);
+        wider->aim[k] = b->step.aim[k] + correction * at.inverse;
+    }
+    for (int m = 0; m < block->extent.members_end - block->extent.rows_end; m++)
+        wider->aim[block->bound_count + m] = b->step.aim[block->bound_count + m];
+}
+
+void batch_advance(batch *b, step_pair length, lane_mask moving) {
+    const hr_block *block = b->block;
+    const direction *d = &b->step;
+    for (int k = 0; k < block->bound_count; k++) {
+        bound_state at = bound_at(b, k);
+        step_pair step = bound_step(b, k, at, d->value, d->aim[k]);
+        b->slack[k] = choose(moving, at.slack + length.primal * step.primal, at.slack);
+        b->multiplier[k] = choose(moving, at.multiplier + length.dual * step.dual, at.multiplier);
+    }
+    for (int v = 0; v < block->extent.members_end; v++)
+        b->value[v] = choose(moving, b->value[v] + length.primal * d->value[v], b->value[v]);
+    for (int v = block->extent.columns; v < block->extent.members_end; v++)
+        b->dual[v] = choose(moving, b->dual[v] + length.dual * d->dual[v], b->dual[v]);
+    for (int k = 0; k < block->fixable_count; k++) {
+        int v = block->fixable[k];
+        b->value[v] = choose(is_fixed(b, v), b->slots[block->ranges[v].lower], b->value[v]);
+    }
+}
+
+/* The step stops short of the boundary, by less when the products are about to vanish anyway. */
+step_pair step_lengths(step_pair crowding, lanes remaining, bool separate) {
+    lanes reach = 1 - clamp(remaining, splat(TUNE(margin_low, 1e-3)), splat(TUNE(margin_high, 0.05)));
+    if (!separate)
+        crowding.primal = crowding.dual = larger(crowding.primal, crowding.dual);
+    return (step_pair){reach / larger(crowding.primal, reach), reach / larger(crowding.dual, reach)};
+}
