@@ -227,6 +227,13 @@ static void map_leaves(builder *b) {
         leaf_node[HR_OP_FIRST][form->border_source[v - extent->own]] = v;
 }
 
+/* An off-diagonal member of a semidefinite cone is stored times sqrt(2); see form.c. */
+static void stretch_off_diagonal(const hr_cone_span *cone, double *unit) {
+    for (int i = 0, member = cone->first; i < cone->order; i++, member++)
+        for (int j = 0; j < i; j++)
+            unit[member++] *= M_SQRT2;
+}
+
 static void set_units(builder *b) {
     hr_block *block = b->block;
     block->unit = HR_NEW(b->pool, double, block->extent.nodes);
@@ -237,6 +244,8 @@ static void set_units(builder *b) {
         /* The stricter of the model's own unit and the scaled one, within reason. */
         block->absolute[v] = fmax(fmin(1, residual_scale(b, v)), 1e-2);
     }
+    for (int c = 0; c < block->cone_count; c++)
+        stretch_off_diagonal(&block->cones[c], block->unit);
 }
 
 hr_block *hr_make_block(hr_pool *pool, hr_problem *problem, const hr_form *form, hr_scales scales,

@@ -43,13 +43,15 @@ typedef struct {
     const double *reduced_costs; /* of x: the multipliers of its bounds, a fixed column's too */
     const double *duals;         /* of the first stage's rows */
     const double *prices;        /* of the mean rows */
+    const double *cone_duals;    /* of the first stage's cone members, cone after cone */
 } hr_linked_result;
 
 hr_linked_result hr_linked_solve(hr_linked *linked, const hr_inputs *inputs,
                                  const hr_linked_settings *settings);
 
 /* Visits every scenario at the last solve's point. The outputs are y, then the second-stage rows'
- * multipliers, then the reduced costs of y, then the scenario's cost. */
+ * multipliers, then the reduced costs of y, the scenario's cost, and the cone members'
+ * multipliers. */
 void hr_linked_visit(hr_linked *linked, const hr_visitor *visitor, double *totals);
 
 #endif

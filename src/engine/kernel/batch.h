@@ -19,6 +19,7 @@
 #define HR_ENGINE_KERNEL_BATCH_H
 
 #include "engine/block.h"
+#include "engine/tune.h"
 #include "engine/kernel/lanes.h"
 
 /* Arrays are indexed by node, also those that begin at the first row. */
@@ -123,6 +124,12 @@ void batch_widen(batch *b, step_pair trial, lanes target, direction *wider) PER_
 void batch_advance(batch *b, step_pair length, lane_mask moving) PER_WIDTH(batch_advance);
 /* The steps to take, given the crowding and the share of the products that is expected to stay. */
 step_pair step_lengths(step_pair crowding, lanes remaining, bool separate) PER_WIDTH(step_lengths);
+/* The share of the products that the longest step along the affine direction would leave. */
+lanes remaining_share(step_outlook outlook, lanes products, bool separate)
+    PER_WIDTH(remaining_share);
+/* The product to aim for. */
+lanes next_target(const hr_block *block, batch_errors errors, lanes remaining, lanes cost,
+                  double tolerance) PER_WIDTH(next_target);
 
 /* ---- start.c ---- */
 
@@ -182,6 +189,17 @@ static inline step_pair bound_step(const batch *b, int k, bound_state at, const 
 static inline lane_mask is_fixed(const batch *b, int variable) {
     hr_range range = b->block->ranges[variable];
     return equal(b->slots[range.lower], b->slots[range.upper]);
+}
+
+/* A column's value in the model's units, with rounding past its bounds removed. */
+static inline lanes batch_column(const batch *b, int v) {
+    hr_range range = b->block->ranges[v];
+    return b->block->unit[v] * clamp(b->value[v], b->slots[range.lower], b->slots[range.upper]);
+}
+
+/* Its reduced cost in the model's units, after batch_evaluate. */
+static inline lanes batch_reduced_cost(const batch *b, int v) {
+    return b->residual[v] / (b->block->unit[v] * b->block->scales.cost);
 }
 
 #endif

@@ -85,7 +85,7 @@ static void orthogonalize(const cone *c, lanes *a, lanes *companion) {
             for (int p = 0; p < q; p++) {
                 lanes pp = column_dot(c, a, p, p), qq = column_dot(c, a, q, q);
                 lanes pq = column_dot(c, a, p, q), half = 0.5 * (qq - pp);
-                lane_mask oblique = less(1e-29 * pp * qq, pq * pq);
+                lane_mask oblique = less(1e-28 * pp * qq, pq * pq);
                 if (!any(oblique))
                     continue;
                 rotated = true;

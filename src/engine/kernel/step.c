@@ -83,3 +83,18 @@ step_pair step_lengths(step_pair crowding, lanes remaining, bool separate) {
         crowding.primal = crowding.dual = larger(crowding.primal, crowding.dual);
     return (step_pair){reach / larger(crowding.primal, reach), reach / larger(crowding.dual, reach)};
 }
+
+lanes remaining_share(step_outlook outlook, lanes products, bool separate) {
+    step_pair length = step_lengths(outlook.crowding, splat(0), separate);
+    lanes after = products + length.primal * outlook.primal + length.dual * outlook.dual +
+                  length.primal * length.dual * outlook.together;
+    return only(less(splat(0), products), clamp(after / products, splat(0), splat(1)));
+}
+
+/* Mehrotra's rule. Products far below the tolerance would only make the matrix harder to factor. */
+lanes next_target(const hr_block *block, batch_errors errors, lanes remaining, lanes cost,
+                  double tolerance) {
+    lanes wanted = remaining * remaining * remaining * errors.products;
+    lanes least = TUNE(least, 0.02) * tolerance / relative_gap(block, splat(1), cost);
+    return larger(wanted, smaller(least, errors.products)) / larger(errors.count, splat(1e-9));
+}

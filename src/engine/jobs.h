@@ -1,0 +1,118 @@
+/* What the two modes ask of the kernel. Nothing here depends on the vector width: a job is the
+ * context of an hr_sweep whose items are batches, and vectors pass as plain memory. */
+#ifndef HR_ENGINE_JOBS_H
+#define HR_ENGINE_JOBS_H
+
+#include "engine/block.h"
+
+typedef struct {
+    const hr_block *block;
+    const hr_inputs *inputs;
+    int random_count, local_count;
+    void **scratch;  /* vectors, for each thread */
+    double **plain;  /* for each thread, room for one scenario's random values or outputs */
+    const double *border; /* scaled */
+    const hr_visitor *visitor;
+    int output_count;
+    double regularization;
+} hr_job;
+
+/* The totals of an apart job: these sums, the slopes' Schur entries and the visitor's sums; then
+ * the visitor's maxima and these. */
+enum {
+    HR_APART_UNSOLVED,
+    HR_APART_ITERATIONS,
+    HR_APART_SUMS,
+};
+enum {
+    HR_APART_PRIMAL,
+    HR_APART_DUAL,
+    HR_APART_GAP,
+    HR_APART_EARLIEST, /* the scenario count less the number of an unsolved one */
+    HR_APART_MAXIMA,
+};
+
+typedef struct {
+    hr_job common;
+    const hr_program *outputs;
+    bool solves;
+    int slope_count;
+    int64_t first; /* the scenario at which batch 0 begins */
+    double tolerance;
+} hr_apart_work;
+
+typedef enum {
+    HR_PHASE_LOAD,    /* read the scenarios, their weights and their local values */
+    HR_PHASE_FACTOR,  /* move as `opening` says, then linearize, factor and condense */
+    HR_PHASE_JUMP,    /* take the start's whole step */
+    HR_PHASE_PREDICT, /* look along the affine direction, and condense the corrector */
+    HR_PHASE_CORRECT, /* retarget, and find the direction */
+    HR_PHASE_WIDEN,   /* condense Gondzio's corrector */
+    HR_PHASE_WIDER,   /* find its direction */
+    HR_PHASE_TRY,     /* measure the merit of a step */
+    HR_PHASE_VISIT,
+} hr_phase;
+
+typedef enum {
+    HR_OPEN_STAY,
+    HR_OPEN_PLACE,
+    HR_OPEN_SHIFT,  /* by `primal` and `dual` */
+    HR_OPEN_REHEAT, /* to `target` */
+    HR_OPEN_ADVANCE,
+} hr_opening;
+
+/* The totals of a linked job: these sums, each weighted; then `vectors` sums for each border node;
+ * when factoring, the Schur entries; and last these maxima. */
+enum {
+    HR_LINKED_COST,
+    HR_LINKED_PRODUCTS,
+    HR_LINKED_COUNT,
+    HR_LINKED_MISMATCH,
+    HR_LINKED_SUMS,
+    /* when predicting */
+    HR_LINKED_ALONG_PRIMAL = 0,
+    HR_LINKED_ALONG_DUAL = 1,
+    HR_LINKED_TOGETHER = 2,
+    /* when trying */
+    HR_LINKED_OBJECTIVE = 0,
+    HR_LINKED_PENALTY = 1,
+};
+enum {
+    HR_BORDER_CONDENSED, /* B' K^-1 rhs */
+    HR_BORDER_RESIDUAL,
+    HR_BORDER_SIZE,
+    HR_BORDER_VECTORS,
+    HR_BORDER_CENTERING = 1, /* when predicting */
+};
+enum {
+    HR_LINKED_PRIMAL, /* an error, a depth or a crowding */
+    HR_LINKED_DUAL,
+    HR_LINKED_MAXIMA,
+};
+
+typedef struct {
+    hr_job common;
+    hr_phase phase;
+    hr_opening opening;
+    char *kept, *spare; /* each batch's kept vectors, and its second direction */
+    size_t kept_bytes, spare_bytes;
+    bool spare_is_current;
+    int sums;            /* where the maxima begin */
+    double least_weight; /* of a scenario */
+    bool relative;       /* measure relative errors, which costs more */
+    const double *border_step;
+    double primal, dual; /* step lengths */
+    double keep, target;
+} hr_linked_work;
+
+typedef struct {
+    int lanes;
+    hr_chunk_work *apart, *linked;
+} hr_kernel;
+
+const hr_kernel *hr_kernel_for(hr_pool *pool, int lanes);
+
+/* Gives each thread its `scratch` of so many vectors and its `plain`. */
+void hr_equip_job(hr_pool *pool, const hr_team *team, hr_job *job, size_t vectors);
+
+#endif

@@ -1,0 +1,145 @@
+/* Mehrotra's predictor-corrector method on each lane by itself. A lane that has ended stands still,
+ * so a scenario's answer does not depend on its neighbours. */
+#include "engine/kernel/run.h"
+#include "engine/kernel/scenarios.h"
+
+enum {
+    MOST_ITERATIONS = 150,
+    PATIENCE = 15, /* iterations without progress */
+    MOST_ATTEMPTS = 20,
+    ATTEMPTS_WITH_CORRECTOR = 2,
+};
+
+typedef struct {
+    lane_mask running, solved;
+    lanes primal, dual, gap; /* relative, where solved */
+    lanes iterations;
+    lanes best, idle; /* the least absolute error so far, and the iterations since */
+} progress;
+
+static batch_errors linearize(batch *b, const hr_job *job) {
+    batch_gather(b);
+    if (b->block->is_curved)
+        batch_coefficients(b, true);
+    b->facts->cost = batch_evaluate(b);
+    return batch_linearize(b, job->regularization);
+}
+
+static void find_direction(batch *b, const direction *aims) {
+    batch_set_rhs(b, aims);
+    batch_solve(b, NULL);
+    batch_recover(b, &b->step);
+}
+
+static void start(batch *b, const hr_job *job) {
+    batch_coefficients(b, !b->block->is_curved);
+    batch_place(b);
+    linearize(b, job);
+    batch_factor(b, false);
+    find_direction(b, NULL);
+    batch_shift(b, batch_jump(b));
+}
+
+static void judge(batch *b, batch_errors errors, double tolerance, progress *p) {
+    lanes gap = relative_gap(b->block, errors.products + magnitude(errors.mismatch), b->facts->cost);
+    lanes error = errors.primal + errors.dual + errors.products;
+    lane_mask close = p->running & less(gap, splat(tolerance));
+    if (any(close)) {
+        batch_measure_terms(b);
+        batch_relate_errors(b, &errors);
+        close &= less(larger(errors.primal, errors.dual), splat(tolerance));
+        p->primal = choose(close, errors.primal, p->primal);
+        p->dual = choose(close, errors.dual, p->dual);
+        p->gap = choose(close, gap, p->gap);
+        p->solved |= close;
+    }
+    lane_mask better = less(error, 0.9 * p->best);
+    p->best = choose(better, error, p->best);
+    p->idle = choose(better, splat(0), p->idle + 1);
+    p->running &= opposite(close) & less(p->idle, splat(PATIENCE)) & is_finite(gap);
+}
+
+/* Halves the step until the merit accepts it, after a few attempts along the plain Newton step. */
+static lanes search(batch *b, lanes length, lanes target, lanes products, lane_mask open) {
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+        merit_change change = batch_merit(b, length, batch_try(b, length), target);
+        open &= opposite(merit_accepts(change, products, b->facts->cost, attempt));
+        if (!any(open))
+            break;
+        length = choose(open, 0.5 * length, length);
+        if (attempt + 1 == ATTEMPTS_WITH_CORRECTOR) {
+            batch_retarget(b, only(opposite(open), splat(1)), only(open, target));
+            find_direction(b, &b->step);
+            step_pair plain = step_lengths(batch_crowding(b, &b->step), splat(1), false);
+            length = choose(open, plain.primal, length);
+        }
+    }
+    return length;
+}
+
+static void iterate(batch *b, batch_errors errors, double tolerance, lane_mask running) {
+    const hr_block *block = b->block;
+    batch_factor(b, false);
+    find_direction(b, NULL);
+    lanes remaining = remaining_share(batch_predict(b), errors.products, block->is_linear);
+    lanes target = next_target(block, errors, remaining, b->facts->cost, tolerance);
+    batch_retarget(b, splat(1), target);
+    find_direction(b, &b->step);
+    step_pair length = step_lengths(batch_crowding(b, &b->step), remaining, block->is_linear);
+    if (block->is_curved)
+        length.primal = length.dual = search(b, length.primal, target, errors.products, running);
+    batch_advance(b, length, running);
+}
+
+static progress solve(batch *b, const hr_apart_work *job, lane_mask real) {
+    progress p = {.running = real, .best = splat(INFINITY)};
+    start(b, &job->common);
+    for (int iteration = 0;; iteration++) {
+        batch_errors errors = linearize(b, &job->common);
+        judge(b, errors, job->tolerance, &p);
+        if (!any(p.running) || iteration == MOST_ITERATIONS)
+            return p;
+        iterate(b, errors, job->tolerance, p.running);
+        p.iterations += only(p.running, splat(1));
+    }
+}
+
+static void tally(const hr_apart_work *job, const progress *p, lane_mask real, int64_t first,
+                  double *sums, double *maxima) {
+    lanes unsolved = only(real & opposite(p->solved), splat(1));
+    sums[HR_APART_UNSOLVED] += lane_sum(unsolved);
+    sums[HR_APART_ITERATIONS] += lane_sum(p->iterations);
+    hr_raise(&maxima[HR_APART_PRIMAL], lane_max(p->primal));
+    hr_raise(&maxima[HR_APART_DUAL], lane_max(p->dual));
+    hr_raise(&maxima[HR_APART_GAP], lane_max(p->gap));
+    for (int l = 0; l < HR_LANES; l++)
+        if (LANE(unsolved, l) != 0)
+            hr_raise(&maxima[HR_APART_EARLIEST],
+                     (double)(job->common.inputs->scenarios->count - first - l));
+}
+
+void sweep_apart(void *context, int thread, int64_t begin, int64_t end, double *totals) {
+    const hr_apart_work *job = context;
+    const hr_job *common = &job->common;
+    const hr_program *outputs = job->outputs;
+    batch b;
+    lanes *kept = (lanes *)common->scratch[thread] + batch_open(&b, common, thread);
+    lanes *slots = kept + batch_carve_kept(&b, kept);
+    program_bind(outputs, common->inputs, slots);
+    double *visited = totals + HR_APART_SUMS + job->slope_count;
+    double *maxima = visited + common->visitor->sums + common->visitor->maxima;
+    for (int64_t number = begin; number < end; number++) {
+        int64_t first = job->first + number * HR_LANES;
+        lane_mask real = batch_real(common, first);
+        batch_read(&b, common, thread, first);
+        progress p = job->solves ? solve(&b, job, real) : (progress){.solved = real};
+        if (job->slope_count) {
+            batch_factor(&b, false);
+            batch_add_schur(&b, only(p.solved, b.facts->probability), totals + HR_APART_SUMS);
+        }
+        batch_load(&b, outputs, slots);
+        program_run(outputs, outputs->run_count, slots);
+        batch_deliver(&b, common, thread, first, p.solved, slots, outputs->outputs, visited);
+        tally(job, &p, real, first, totals, maxima);
+    }
+}

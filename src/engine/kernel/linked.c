@@ -1,0 +1,214 @@
+/* The scenarios' side of each phase of a linked iteration. */
+#include "engine/kernel/cones.h"
+#include "engine/kernel/scenarios.h"
+
+/* One batch in a sweep. */
+typedef struct {
+    const hr_linked_work *job;
+    batch b;
+    direction spare;
+    int thread;
+    int64_t first;
+    double *sums, *maxima;
+} turn;
+
+static void add(const turn *t, int at, lanes value) {
+    t->sums[at] += lane_sum(t->b.facts->weight * value);
+}
+
+static void raise_pair(const turn *t, step_pair pair) {
+    hr_raise(&t->maxima[HR_LINKED_PRIMAL], lane_max(pair.primal));
+    hr_raise(&t->maxima[HR_LINKED_DUAL], lane_max(pair.dual));
+}
+
+/* Where a border node's entry of one of the border's vectors stands among the sums. */
+static int border_sum(const turn *t, int vector, int node) {
+    const hr_extent *extent = &t->b.block->extent;
+    return HR_LINKED_SUMS + vector * (extent->nodes - extent->own) + node - extent->own;
+}
+
+static void add_border(const turn *t, int vector, const lanes *values) {
+    for (int v = t->b.block->extent.own; v < t->b.block->extent.nodes; v++)
+        add(t, border_sum(t, vector, v), values[v]);
+}
+
+static void condense(turn *t, int vector) {
+    const hr_sparse *coupling = &t->b.block->coupling;
+    batch_solve(&t->b, NULL);
+    for (int k = 0; k < coupling->lines; k++)
+        add(t, border_sum(t, vector, coupling->node[k]), batch_coupled(&t->b, k));
+}
+
+static void find_direction(turn *t, const direction *aims, direction *d) {
+    batch_set_rhs(&t->b, aims);
+    batch_solve(&t->b, t->job->border_step);
+    batch_recover(&t->b, d);
+}
+
+/* Brings back what a sweep does not keep, but a solve with the kept factor needs. */
+static void recall(batch *b) {
+    if (b->block->is_curved)
+        batch_gather(b);
+    batch_coefficients(b, false);
+    cones_scale(b);
+}
+
+static void load(turn *t) {
+    batch *b = &t->b;
+    batch_read(b, &t->job->common, t->thread, t->first);
+    lane_mask real = batch_real(&t->job->common, t->first);
+    lanes weight = larger(b->facts->probability, splat(t->job->least_weight));
+    lanes share = b->facts->probability / weight;
+    for (int l = 1; l < HR_LANES; l++)
+        if (t->first + l >= t->job->common.inputs->scenarios->end)
+            LANE(share, l) = LANE(share, l - 1);
+    b->local[b->local_count - 1] = share;
+    b->facts->weight = only(real, weight);
+    b->facts->emphasis = splat(1);
+}
+
+static void open_iteration(turn *t) {
+    const hr_linked_work *job = t->job;
+    batch *b = &t->b;
+    step_pair pair = {splat(job->primal), splat(job->dual)};
+    batch_coefficients(b, !b->block->is_curved);
+    if (job->opening == HR_OPEN_PLACE)
+        batch_place(b);
+    else if (job->opening == HR_OPEN_SHIFT)
+        batch_shift(b, pair);
+    else if (job->opening == HR_OPEN_REHEAT)
+        batch_reheat(b, splat(job->target));
+    else if (job->opening == HR_OPEN_ADVANCE)
+        batch_advance(b, pair, equal(pair.primal, pair.primal));
+    batch_gather(b);
+    if (b->block->is_curved)
+        batch_coefficients(b, true);
+}
+
+static void factor(turn *t) {
+    batch *b = &t->b;
+    open_iteration(t);
+    b->facts->cost = batch_evaluate(b);
+    batch_errors errors = batch_linearize(b, t->job->common.regularization);
+    if (t->job->relative) {
+        batch_measure_terms(b);
+        batch_relate_errors(b, &errors);
+        add_border(t, HR_BORDER_SIZE, b->size);
+    }
+    add(t, HR_LINKED_COST, b->facts->cost);
+    add(t, HR_LINKED_PRODUCTS, errors.products);
+    add(t, HR_LINKED_COUNT, errors.count * b->facts->emphasis);
+    add(t, HR_LINKED_MISMATCH, errors.mismatch);
+    add_border(t, HR_BORDER_RESIDUAL, b->residual);
+    raise_pair(t, (step_pair){errors.primal, errors.dual});
+
+    batch_factor(b, false);
+    batch_add_schur(b, b->facts->weight,
+                    t->sums + border_sum(t, HR_BORDER_VECTORS, b->block->extent.own));
+    batch_set_rhs(b, NULL);
+    condense(t, HR_BORDER_CONDENSED);
+}
+
+static void jump(turn *t) {
+    recall(&t->b);
+    find_direction(t, NULL, &t->b.step);
+    raise_pair(t, batch_jump(&t->b));
+}
+
+/* The corrector is linear in the target, which is not yet known, so both of its parts condense. */
+static void predict(turn *t) {
+    batch *b = &t->b;
+    recall(b);
+    find_direction(t, NULL, &b->step);
+    step_outlook outlook = batch_predict(b);
+    raise_pair(t, outlook.crowding);
+    add(t, HR_LINKED_ALONG_PRIMAL, outlook.primal);
+    add(t, HR_LINKED_ALONG_DUAL, outlook.dual);
+    add(t, HR_LINKED_TOGETHER, outlook.together);
+    batch_set_rhs(b, &b->step);
+    condense(t, HR_BORDER_CONDENSED);
+    batch_set_centering(b, b->facts->emphasis);
+    condense(t, HR_BORDER_CENTERING);
+}
+
+static void correct(turn *t) {
+    batch *b = &t->b;
+    recall(b);
+    batch_retarget(b, splat(t->job->keep), t->job->target * b->facts->emphasis);
+    find_direction(t, &b->step, &b->step);
+    raise_pair(t, batch_crowding(b, &b->step));
+}
+
+static void widen(turn *t) {
+    batch *b = &t->b;
+    step_pair trial = {splat(t->job->primal), splat(t->job->dual)};
+    recall(b);
+    batch_widen(b, trial, t->job->target * b->facts->emphasis, &t->spare);
+    batch_set_rhs(b, &t->spare);
+    condense(t, HR_BORDER_CONDENSED);
+}
+
+static void wider(turn *t) {
+    recall(&t->b);
+    find_direction(t, &t->spare, &t->spare);
+    raise_pair(t, batch_crowding(&t->b, &t->spare));
+}
+
+static void try_step(turn *t) {
+    batch *b = &t->b;
+    lanes length = splat(t->job->primal), cost = batch_try(b, length);
+    merit_change change = batch_merit(b, length, cost, t->job->target * b->facts->emphasis);
+    add(t, HR_LINKED_OBJECTIVE, change.objective);
+    add(t, HR_LINKED_PENALTY, change.penalty);
+    add_border(t, HR_BORDER_RESIDUAL, b->residual);
+}
+
+/* The outputs that hr_linked_visit promises, each per unit of the scenario's probability. */
+static void visit(turn *t, lanes *outputs) {
+    batch *b = &t->b;
+    const hr_extent *extent = &b->block->extent;
+    lanes share = b->local[b->local_count - 1], *out = outputs;
+    lanes rate = only(less(splat(0), share), 1 / share);
+    batch_gather(b);
+    batch_coefficients(b, true);
+    lanes cost = batch_evaluate(b);
+    for (int v = 0; v < extent->columns; v++)
+        *out++ = batch_column(b, v);
+    for (int v = extent->columns; v < extent->rows_end; v++)
+        *out++ = rate * b->block->unit[v] * b->dual[v];
+    for (int v = 0; v < extent->columns; v++)
+        *out++ = rate * batch_reduced_cost(b, v);
+    *out++ = rate * cost / b->block->scales.cost;
+    for (int v = extent->rows_end; v < extent->members_end; v++)
+        *out++ = rate * b->block->unit[v] * b->dual[v];
+    batch_deliver(b, &t->job->common, t->thread, t->first, equal(share, share), outputs, NULL,
+                  t->sums);
+}
+
+static void bind(turn *t, int64_t number) {
+    const hr_linked_work *job = t->job;
+    t->first = job->common.inputs->scenarios->begin + number * HR_LANES;
+    batch_carve_kept(&t->b, job->kept + (size_t)number * job->kept_bytes);
+    if (job->spare)
+        direction_carve(&t->spare, t->b.block, job->spare + (size_t)number * job->spare_bytes);
+    if (job->spare_is_current) {
+        direction current = t->spare;
+        t->spare = t->b.step;
+        t->b.step = current;
+    }
+}
+
+void sweep_linked(void *context, int thread, int64_t begin, int64_t end, double *totals) {
+    static void (*const phases[])(turn *) = {load,    factor, jump,  predict,
+                                             correct, widen,  wider, try_step};
+    const hr_linked_work *job = context;
+    turn t = {.job = job, .thread = thread, .sums = totals, .maxima = totals + job->sums};
+    lanes *outputs = (lanes *)job->common.scratch[thread] + batch_open(&t.b, &job->common, thread);
+    for (int64_t number = begin; number < end; number++) {
+        bind(&t, number);
+        if (job->phase == HR_PHASE_VISIT)
+            visit(&t, outputs);
+        else
+            phases[job->phase](&t);
+    }
+}

@@ -1,0 +1,75 @@
+/* What the files of the linked mode share. The first stage, the root, is a batch of width 1 whose
+ * matrix also holds the scenarios' Schur complement, so one kernel serves both stages. */
+#ifndef HR_ENGINE_LINKED_PARTS_H
+#define HR_ENGINE_LINKED_PARTS_H
+
+#define HR_LANES 1
+#include "engine/jobs.h"
+#include "engine/kernel/batch.h"
+#include "engine/linked.h"
+
+/* What one iteration hands to the next, beside the iterate. A checkpoint holds it, in this order. */
+typedef struct {
+    double iteration;
+    double shift;      /* the last one that the root's matrix needed */
+    double tether;     /* the strength of the pull toward the start */
+    double best, idle; /* the least error so far, and the iterations since */
+    double lingering;  /* iterations within tolerance, but with negative curvature */
+    double relative;   /* 1 once errors are measured as relative ones */
+} hr_course;
+
+struct hr_linked {
+    hr_pool *pool;
+    const hr_team *team;
+    const hr_kernel *kernel;
+    bool convex, is_linear, is_curved;
+    int first_mean, mean_count; /* as nodes of the root */
+
+    hr_inputs inputs;
+    hr_linked_work work;
+    int64_t batches;
+    int border_count;
+    double *border, *border_step;
+    double *totals;
+    double *plain, *bent, *centering; /* the scenarios' condensed right-hand sides */
+    int correctors;                   /* the most of Gondzio's in an iteration */
+
+    batch root;
+    direction spare;
+    const double *start;
+    double *downhill; /* K^-1 of a direction of negative curvature */
+    double shift;     /* of this iteration */
+
+    hr_course course;
+    bool has_solution;
+    double *answer; /* the arrays of the result */
+};
+
+/* ---- linked.c ---- */
+
+/* Runs a phase on all scenarios. The sums are then in `totals`; returns the two maxima. */
+step_pair hr_linked_sweep(hr_linked *linked, hr_phase phase);
+const double *hr_linked_border_sums(const hr_linked *linked, int vector);
+
+/* ---- root.c ---- */
+
+/* Sets `border` from the root's point. */
+void hr_root_publish(hr_linked *linked);
+void hr_root_place(hr_linked *linked);
+/* After the scenarios' factoring sweep, linearizes the root, and returns the errors of the whole. */
+batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost);
+/* Factors, with the shift that makes the direction one of descent. */
+void hr_root_factor(hr_linked *linked);
+/* Finds the root's part of a direction, and `border_step`, from its own right-hand side for `aims`
+ * and the scenarios' `condensed + target * centering`. */
+void hr_root_direct(hr_linked *linked, const direction *aims, const double *condensed,
+                    double target, direction *d);
+/* The change of the whole merit at a trial step. */
+merit_change hr_root_try(hr_linked *linked, double length, double target);
+
+/* ---- linked_checkpoint.c ---- */
+
+void hr_linked_save(hr_linked *linked, struct hr_checkpoint *checkpoint);
+void hr_linked_restore(hr_linked *linked, struct hr_checkpoint *checkpoint);
+
+#endif

@@ -1,0 +1,264 @@
+/* The linked iteration: Mehrotra's predictor and corrector, Gondzio's further correctors, and a
+ * descent test. Each stage of it is one step on the root and one sweep over the scenarios. */
+#include "engine/linked_parts.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "engine/kernel/run.h"
+#include "format/checkpoint.h"
+
+enum {
+    DEFAULT_ITERATIONS = 1000,
+    PATIENCE = 40,       /* iterations without progress */
+    MOST_LINGERING = 30, /* iterations spent trying to leave a saddle */
+    MOST_ATTEMPTS = 20,
+    ATTEMPTS_WITH_CORRECTOR = 2,
+};
+
+/* Negative curvature below this, in scaled units, cannot be told from rounding. */
+static const double FLAT = 1e-6;
+
+/* The iterate as last measured. */
+typedef struct {
+    batch_errors errors;
+    double cost;
+    hr_residuals residuals;
+} standing;
+
+static step_pair worse(step_pair a, step_pair b) {
+    return (step_pair){fmax(a.primal, b.primal), fmax(a.dual, b.dual)};
+}
+
+static void keep_border_sums(const hr_linked *linked, int vector, double *copy) {
+    memcpy(copy, hr_linked_border_sums(linked, vector),
+           (size_t)linked->border_count * sizeof(double));
+}
+
+/* The root has moved already; the scenarios move as `opening` says. */
+static standing factor_scenarios(hr_linked *linked, hr_opening opening, step_pair by) {
+    hr_linked_work *work = &linked->work;
+    batch_gather(&linked->root);
+    hr_root_publish(linked);
+    work->opening = opening;
+    work->primal = by.primal;
+    work->dual = by.dual;
+    work->relative = linked->course.relative != 0;
+    standing now;
+    now.errors = hr_root_linearize(linked, hr_linked_sweep(linked, HR_PHASE_FACTOR), &now.cost);
+    double gap = now.errors.products + fabs(now.errors.mismatch);
+    now.residuals = (hr_residuals){now.errors.primal, now.errors.dual,
+                                   relative_gap(linked->root.block, gap, now.cost)};
+    return now;
+}
+
+static standing start_cold(hr_linked *linked) {
+    batch *root = &linked->root;
+    hr_root_place(linked);
+    factor_scenarios(linked, HR_OPEN_PLACE, (step_pair){0});
+    hr_root_factor(linked);
+    hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
+    step_pair depth = hr_linked_sweep(linked, HR_PHASE_JUMP);
+    depth = worse(depth, batch_jump(root));
+    batch_shift(root, depth);
+    return factor_scenarios(linked, HR_OPEN_SHIFT, depth);
+}
+
+static standing start_warm(hr_linked *linked) {
+    linked->work.target = TUNE(reheat, 1e-3);
+    batch_reheat(&linked->root, linked->work.target);
+    return factor_scenarios(linked, HR_OPEN_REHEAT, (step_pair){0});
+}
+
+/* Returns the share of the products that the affine step would leave. */
+static double predict(hr_linked *linked, const standing *now) {
+    batch *root = &linked->root;
+    hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
+    step_outlook outlook = batch_predict(root);
+    outlook.crowding = worse(outlook.crowding, hr_linked_sweep(linked, HR_PHASE_PREDICT));
+    outlook.primal += linked->totals[HR_LINKED_ALONG_PRIMAL];
+    outlook.dual += linked->totals[HR_LINKED_ALONG_DUAL];
+    outlook.together += linked->totals[HR_LINKED_TOGETHER];
+    keep_border_sums(linked, HR_BORDER_CONDENSED, linked->bent);
+    keep_border_sums(linked, HR_BORDER_CENTERING, linked->centering);
+    return remaining_share(outlook, now->errors.products, linked->is_linear);
+}
+
+/* Finds the direction toward the target, with Mehrotra's term or without. Returns its crowding. */
+static step_pair correct(hr_linked *linked, bool bent) {
+    batch *root = &linked->root;
+    hr_linked_work *work = &linked->work;
+    work->keep = bent;
+    batch_retarget(root, bent, work->target);
+    hr_root_direct(linked, &root->step, bent ? linked->bent : linked->plain, work->target,
+                   &root->step);
+    return worse(batch_crowding(root, &root->step), hr_linked_sweep(linked, HR_PHASE_CORRECT));
+}
+
+/* Tries one of Gondzio's correctors, and keeps it if it lengthens the step. */
+static bool widen(hr_linked *linked, double remaining, step_pair *length) {
+    batch *root = &linked->root;
+    hr_linked_work *work = &linked->work;
+    work->primal = fmin(1, TUNE(gm, 1.5) * length->primal + TUNE(ga, 0.2));
+    work->dual = fmin(1, TUNE(gm, 1.5) * length->dual + TUNE(ga, 0.2));
+    batch_widen(root, (step_pair){work->primal, work->dual}, work->target, &linked->spare);
+    hr_linked_sweep(linked, HR_PHASE_WIDEN);
+    hr_root_direct(linked, &linked->spare, hr_linked_border_sums(linked, HR_BORDER_CONDENSED), 0,
+                   &linked->spare);
+    step_pair crowding =
+        worse(batch_crowding(root, &linked->spare), hr_linked_sweep(linked, HR_PHASE_WIDER));
+    step_pair wider = step_lengths(crowding, remaining, linked->is_linear);
+    if (!(wider.primal + wider.dual > 1.01 * (length->primal + length->dual)))
+        return false;
+    direction narrow = root->step;
+    root->step = linked->spare;
+    linked->spare = narrow;
+    work->spare_is_current = !work->spare_is_current;
+    *length = wider;
+    return true;
+}
+
+/* Halves the step until the merit accepts it, after a few attempts along the plain Newton step. */
+static double search(hr_linked *linked, const standing *now, double length) {
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+        merit_change change = hr_root_try(linked, length, linked->work.target);
+        if (merit_accepts(change, now->errors.products, now->cost, attempt))
+            break;
+        length /= 2;
+        if (attempt + 1 == ATTEMPTS_WITH_CORRECTOR)
+            length = step_lengths(correct(linked, false), 1, false).primal;
+    }
+    return length;
+}
+
+static standing iterate(hr_linked *linked, const standing *now, double tolerance) {
+    hr_course *course = &linked->course;
+    double remaining = predict(linked, now);
+    linked->work.target = next_target(linked->root.block, now->errors, remaining, now->cost, tolerance);
+    step_pair length = step_lengths(correct(linked, true), remaining, linked->is_linear);
+    step_pair l0 = length; int k;
+    for (k = 0; k < linked->correctors && fmin(length.primal, length.dual) < TUNE(enough, 0.7); k++)
+        if (!widen(linked, remaining, &length))
+            break;
+    step_pair l1 = length;
+    if (!linked->convex || linked->is_curved)
+        length.primal = length.dual = search(linked, now, length.primal);
+    if (TUNE(log, 0))
+        fprintf(stderr, "%3.0f cost %.8e p %.1e d %.1e mu %.1e gap %.1e rem %.3f a %.3f %.3f g%d %.3f %.3f ls %.3f shift %.1e\n", course->iteration, now->cost, now->errors.primal, now->errors.dual, now->errors.products / now->errors.count, now->residuals.gap, remaining, l0.primal, l0.dual, k, l1.primal, l1.dual, length.primal, linked->shift);
+    batch_advance(&linked->root, length, true);
+
+    course->iteration++;
+    course->relative = course->relative != 0 || now->residuals.gap < 1e-3;
+    if (course->tether > 0)
+        course->tether = course->relative != 0 ? 0 : TUNE(tether, 30) * now->errors.products;
+    return factor_scenarios(linked, HR_OPEN_ADVANCE, length);
+}
+
+static double worst_residual(const standing *now) {
+    return fmax(fmax(now->residuals.primal, now->residuals.dual), now->residuals.gap);
+}
+
+/* Whether the iteration has broken down or ceased to gain. */
+static bool is_lost(hr_linked *linked, const standing *now) {
+    hr_course *course = &linked->course;
+    double error = now->errors.primal + now->errors.dual + now->errors.products;
+    bool better = error < 0.9 * course->best;
+    course->best = better ? error : course->best;
+    course->idle = better ? 0 : course->idle + 1;
+    return !isfinite(error + now->cost) || course->idle > PATIENCE || error > 1e12 * fmax(course->best, 1e-3);
+}
+
+static bool must_stop(hr_linked *linked, const hr_linked_settings *settings, const standing *now) {
+    hr_step step = {settings->method,      (int)linked->course.iteration,
+                    now->cost / linked->root.block->scales.cost,
+                    now->residuals.primal, now->residuals.dual, now->residuals.gap};
+    int most = settings->iterations ? settings->iterations : DEFAULT_ITERATIONS;
+    return hr_monitor_stops(settings->monitor, settings->method ? &step : NULL) ||
+           step.iteration >= most;
+}
+
+static hr_linked_end run(hr_linked *linked, const hr_linked_settings *settings, standing *now) {
+    hr_course *course = &linked->course;
+    for (;;) {
+        bool within = worst_residual(now) <= settings->tolerance && isfinite(now->residuals.gap);
+        if (within && !linked->work.relative) {
+            course->relative = 1;
+            course->tether = 0;
+            *now = factor_scenarios(linked, HR_OPEN_STAY, (step_pair){0});
+            continue;
+        }
+        bool stopping = must_stop(linked, settings, now);
+        if (hr_checkpoint_due(settings->checkpoint, stopping))
+            hr_linked_save(linked, settings->checkpoint);
+        if (!within || !linked->convex)
+            hr_root_factor(linked);
+        if (within && (linked->convex || linked->shift < FLAT || course->lingering++ > MOST_LINGERING))
+            return HR_LINKED_SOLVED;
+        if (stopping)
+            return HR_LINKED_LIMIT;
+        if (within)
+            course->best = INFINITY;
+        else if (is_lost(linked, now))
+            return HR_LINKED_TROUBLE;
+        *now = iterate(linked, now, settings->tolerance);
+    }
+}
+
+static hr_linked_result report(hr_linked *linked, hr_linked_end end, standing now) {
+    if (!linked->work.relative || end != HR_LINKED_SOLVED) {
+        linked->course.relative = 1;
+        linked->course.tether = 0;
+        now = factor_scenarios(linked, HR_OPEN_STAY, (step_pair){0});
+    }
+    batch *root = &linked->root;
+    const hr_extent *extent = &root->block->extent;
+    double *by_node = linked->answer, *reduced_costs = by_node + extent->members_end;
+    batch_evaluate(root);
+    for (int k = 0; k < linked->border_count; k++)
+        root->residual[linked->work.common.block->border_source[k]] +=
+            hr_linked_border_sums(linked, HR_BORDER_RESIDUAL)[k];
+    for (int v = 0; v < extent->columns; v++) {
+        by_node[v] = batch_column(root, v);
+        reduced_costs[v] = batch_reduced_cost(root, v);
+    }
+    for (int v = extent->columns; v < extent->members_end; v++)
+        by_node[v] = root->block->unit[v] * root->dual[v];
+    return (hr_linked_result){.end = end,
+                              .objective = now.cost / root->block->scales.cost,
+                              .residuals = now.residuals,
+                              .iterations = (int)linked->course.iteration,
+                              .first = by_node,
+                              .reduced_costs = reduced_costs,
+                              .duals = by_node + extent->columns,
+                              .prices = by_node + linked->first_mean,
+                              .cone_duals = by_node + extent->rows_end};
+}
+
+static standing begin(hr_linked *linked, const hr_linked_settings *settings, bool warm) {
+    linked->start = warm ? NULL : settings->start;
+    linked->course = (hr_course){.best = INFINITY, .tether = linked->start ? 1e4 : 0};
+    linked->work.common.regularization = TUNE(reg, 1e-11);
+    if (!hr_checkpoint_resumes(settings->checkpoint))
+        return warm ? start_warm(linked) : start_cold(linked);
+    hr_linked_restore(linked, settings->checkpoint);
+    return factor_scenarios(linked, HR_OPEN_STAY, (step_pair){0});
+}
+
+hr_linked_result hr_linked_solve(hr_linked *linked, const hr_inputs *inputs,
+                                 const hr_linked_settings *settings) {
+    linked->inputs.shared = inputs->shared;
+    linked->inputs.local = inputs->local;
+    program_bind(linked->root.block->program, &linked->inputs, linked->root.slots);
+    batch_coefficients(&linked->root, false);
+    hr_linked_sweep(linked, HR_PHASE_LOAD);
+
+    bool warm = settings->warm && linked->has_solution && !linked->is_curved;
+    standing now = begin(linked, settings, warm);
+    hr_linked_end end = run(linked, settings, &now);
+    if (warm && end == HR_LINKED_TROUBLE) {
+        now = begin(linked, settings, false);
+        end = run(linked, settings, &now);
+    }
+    linked->has_solution = end == HR_LINKED_SOLVED;
+    return report(linked, end, now);
+}

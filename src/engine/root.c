@@ -1,0 +1,210 @@
+/* The first stage's side of a linked iteration. For fixed x each scenario's matrix is quasi-definite,
+ * so all nonconvexity shows here, in the Schur complement. */
+#include "engine/linked_parts.h"
+
+#include <string.h>
+
+#include "engine/kernel/ldl.h"
+
+enum {
+    INVERSE_ITERATIONS = 6,
+};
+
+static const double LEAST_SHIFT = 1e-9, MOST_SHIFT = 1e30;
+/* A start is moved this share of its range away from the bounds. */
+static const double START_MARGIN = 0.02;
+
+static const int *border_source(const hr_linked *linked) {
+    return linked->work.common.block->border_source;
+}
+
+static void add_from_border(const hr_linked *linked, const double *sums, double times, double *to) {
+    for (int k = 0; k < linked->border_count; k++)
+        to[border_source(linked)[k]] += times * sums[k];
+}
+
+void hr_root_publish(hr_linked *linked) {
+    for (int k = 0; k < linked->border_count; k++)
+        linked->border[k] = linked->root.point[border_source(linked)[k]];
+}
+
+static bool is_tethered(const hr_linked *linked, int v) {
+    return linked->start && !isnan(linked->start[v]);
+}
+
+/* The scaled start of a column, and the distance over which it may be expected to move. */
+static double anchor(const hr_linked *linked, int v, double *range) {
+    const batch *root = &linked->root;
+    double lower = root->slots[root->block->ranges[v].lower];
+    double upper = root->slots[root->block->ranges[v].upper];
+    double wish = linked->start[v] / root->block->unit[v];
+    *range = fmin(upper - lower, 2 * (1 + fabs(wish)));
+    return clamp(wish, lower + START_MARGIN * *range, upper - START_MARGIN * *range);
+}
+
+void hr_root_place(hr_linked *linked) {
+    batch *root = &linked->root;
+    double range;
+    batch_place(root);
+    for (int v = 0; v < root->block->extent.columns; v++)
+        if (is_tethered(linked, v))
+            root->value[v] = anchor(linked, v, &range);
+    batch_center(root, 1);
+}
+
+/* An interior-point method forgets its start while the barrier is large. So until then the cost has
+ * the further term tether / 2 * sum of ((x - start) / range)^2. Returns that term at `point`, and
+ * adds its gradient and its curvature unless they are NULL. */
+static double add_tether(const hr_linked *linked, double *gradient, double *curvature) {
+    const batch *root = &linked->root;
+    double term = 0, range;
+    for (int v = 0; linked->course.tether > 0 && v < root->block->extent.columns; v++) {
+        if (!is_tethered(linked, v))
+            continue;
+        double away = root->point[v] - anchor(linked, v, &range);
+        double stiffness = range > 0 ? linked->course.tether / (range * range) : 0;
+        term += 0.5 * stiffness * away * away;
+        if (gradient)
+            gradient[v] += stiffness * away;
+        if (curvature)
+            curvature[v] += stiffness;
+    }
+    return term;
+}
+
+batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost) {
+    batch *root = &linked->root;
+    const double *sums = linked->totals;
+    const hr_plan *plan = &linked->work.common.block->plan;
+    const double *schur = hr_linked_border_sums(linked, HR_BORDER_VECTORS);
+    for (int e = 0; e < plan->schur_count; e++) /* a diagonal entry counts twice */
+        root->slots[root->block->given_slot + e] =
+            (plan->schur[e].row == plan->schur[e].column ? 0.5 : 1) * schur[e];
+    memcpy(linked->plain, hr_linked_border_sums(linked, HR_BORDER_CONDENSED),
+           (size_t)linked->border_count * sizeof(double));
+
+    batch_coefficients(root, true);
+    root->facts->cost = batch_evaluate(root);
+    *cost = root->facts->cost + sums[HR_LINKED_COST];
+    add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_RESIDUAL), 1, root->residual);
+    root->facts->cost += add_tether(linked, root->residual, NULL);
+    batch_errors errors = batch_linearize(root, linked->work.common.regularization);
+    add_tether(linked, NULL, root->diagonal);
+    if (linked->work.relative) {
+        batch_measure_terms(root);
+        add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_SIZE), 1, root->size);
+        batch_relate_errors(root, &errors);
+    }
+    hr_raise(&errors.primal, worst.primal);
+    hr_raise(&errors.dual, worst.dual);
+    errors.products += sums[HR_LINKED_PRODUCTS];
+    errors.count += sums[HR_LINKED_COUNT];
+    errors.mismatch += sums[HR_LINKED_MISMATCH];
+    return errors;
+}
+
+/* Factors with a multiple of the identity added for x; true if the inertia is then right. */
+static bool factor_shifted(hr_linked *linked, double shift) {
+    batch *root = &linked->root;
+    int columns = root->block->extent.columns;
+    for (int v = 0; v < columns; v++) {
+        root->size[v] = root->diagonal[v];
+        root->diagonal[v] += shift;
+    }
+    bool right = batch_factor(root, !linked->convex) <= 0;
+    memcpy(root->diagonal, root->size, (size_t)columns * sizeof(double));
+    return right;
+}
+
+/* About twice the most negative eigenvalue on the constraints' null space, found by bisection. */
+static double find_shift(hr_linked *linked) {
+    double high = fmax(linked->course.shift / 2, LEAST_SHIFT), low = high / 4;
+    while (high < MOST_SHIFT && !factor_shifted(linked, high)) {
+        low = high;
+        high *= 8;
+    }
+    while (low > LEAST_SHIFT && factor_shifted(linked, low)) {
+        high = low;
+        low /= 8;
+    }
+    while (high > 1.5 * low) {
+        double middle = sqrt(low * high);
+        *(factor_shifted(linked, middle) ? &high : &low) = middle;
+    }
+    return TUNE(shiftby, 1.7) * high;
+}
+
+static double column_dot(const batch *root, const double *a, const double *b) {
+    double sum = 0;
+    for (int v = 0; v < root->block->extent.columns; v++)
+        sum += a[v] * b[v];
+    return sum;
+}
+
+/* Inverse iteration on the shifted matrix, to a direction whose part in x has length 1. */
+static void find_downhill(hr_linked *linked) {
+    const batch *root = &linked->root;
+    const hr_extent *extent = &root->block->extent;
+    double *u = linked->downhill;
+    for (int v = 0; v < extent->columns; v++)
+        u[v] = sin(1 + 2.4 * v); /* any vector without symmetry */
+    for (int pass = 0; pass < INVERSE_ITERATIONS; pass++) {
+        for (int v = extent->columns; v < extent->own; v++)
+            u[v] = 0;
+        ldl_solve(&root->block->plan, root->factor, u);
+        double length = sqrt(column_dot(root, u, u));
+        for (int v = 0; v < extent->own; v++)
+            u[v] = length > 0 ? u[v] / length : 0;
+    }
+}
+
+void hr_root_factor(hr_linked *linked) {
+    linked->shift = 0;
+    if (factor_shifted(linked, 0))
+        return;
+    linked->shift = linked->course.shift = find_shift(linked);
+    factor_shifted(linked, linked->shift);
+    find_downhill(linked);
+}
+
+/* Newton's step has no part along negative curvature where the gradient has none, as at a saddle.
+ * This lengthens that part until the curvature alone gains about one barrier parameter. */
+static void leave_saddle(hr_linked *linked, double target) {
+    batch *root = &linked->root;
+    double along = column_dot(root, root->solution, linked->downhill);
+    double missing = sqrt(fmax(target, 1e-12) / linked->shift) - fabs(along);
+    for (int v = 0; missing > 0 && v < root->block->extent.own; v++)
+        root->solution[v] += copysign(missing, along) * linked->downhill[v];
+}
+
+void hr_root_direct(hr_linked *linked, const direction *aims, const double *condensed,
+                    double target, direction *d) {
+    batch *root = &linked->root;
+    batch_set_rhs(root, aims);
+    memcpy(root->solution, root->rhs, (size_t)root->block->extent.own * sizeof(double));
+    add_from_border(linked, condensed, -1, root->solution);
+    if (target > 0)
+        add_from_border(linked, linked->centering, -target, root->solution);
+    ldl_solve(&root->block->plan, root->factor, root->solution);
+    if (aims && linked->shift > 1e-7)
+        leave_saddle(linked, linked->work.target);
+    batch_recover(root, d);
+    for (int k = 0; k < linked->border_count; k++)
+        linked->border_step[k] = root->solution[border_source(linked)[k]];
+}
+
+merit_change hr_root_try(hr_linked *linked, double length, double target) {
+    batch *root = &linked->root;
+    double cost = batch_try(root, length);
+    cost += add_tether(linked, NULL, NULL);
+    hr_root_publish(linked);
+    linked->work.primal = length;
+    hr_linked_sweep(linked, HR_PHASE_TRY);
+    add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_RESIDUAL), 1, root->residual);
+    merit_change change = batch_merit(root, length, cost, target);
+    change.objective += linked->totals[HR_LINKED_OBJECTIVE];
+    change.penalty += linked->totals[HR_LINKED_PENALTY];
+    batch_gather(root);
+    hr_root_publish(linked);
+    return change;
+}
