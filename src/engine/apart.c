@@ -88,13 +88,21 @@ static void set_border(hr_apart *apart, const hr_inputs *inputs) {
     }
 }
 
+void hr_apart_set_team(hr_apart *apart, const hr_team *team) {
+    apart->team = team;
+}
+
+int64_t hr_apart_segment(const hr_apart *apart) {
+    const hr_block *block = apart->work.common.block;
+    double work = block->plan.work + 100.0 * block->extent.nodes + apart->work.outputs->slot_count;
+    return 64 * (int64_t)(8 + SEGMENT_WORK / (work + 300) / 64);
+}
+
 /* Sweeps a segment at a time, so that a long pass can be stopped. Returns whether it was. */
 static bool sweep_segments(hr_apart *apart, hr_sweep sweep, hr_monitor *monitor, double *totals) {
     const hr_scenarios *scenarios = apart->work.common.inputs->scenarios;
-    const hr_block *block = apart->work.common.block;
     const hr_team *team = apart->team;
-    double work = block->plan.work + 100.0 * block->extent.nodes + apart->work.outputs->slot_count;
-    int64_t length = 64 * (int64_t)(8 + SEGMENT_WORK / (work + 300) / 64);
+    int64_t length = hr_apart_segment(apart);
     int64_t longest_share = (scenarios->count + team->ranks - 1) / team->ranks;
     double *part = HR_NEW(apart->pool, double, sweep.sums + sweep.maxima);
     bool stopped = false;

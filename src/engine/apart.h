@@ -37,6 +37,11 @@ typedef struct {
 hr_pass hr_apart_run(hr_apart *apart, const hr_inputs *inputs, double tolerance,
                      const hr_visitor *visitor, hr_monitor *monitor, double *totals);
 
+/* Runs later passes on another team of as many threads and lanes, such as hr_team_alone's. */
+void hr_apart_set_team(hr_apart *apart, const hr_team *team);
+/* How many scenarios a rank solves between two polls of the monitor. */
+int64_t hr_apart_segment(const hr_apart *apart);
+
 /* The last pass's sum of probability * d inside_k / d (x, price), through y, by implicit
  * differentiation: for each mean row k, first.column_count + mean_count numbers. */
 void hr_apart_slopes(const hr_apart *apart, double *slopes);

@@ -3,10 +3,6 @@
 
 #include "base/limits.h"
 
-/* A scenario's equations are weighted by its probability, but by no less than this share of the
- * mean one: a rare scenario that limits x would otherwise need multipliers beyond all precision. */
-static const double LEAST_WEIGHT = 1e-2;
-
 typedef struct {
     hr_block *first, *second;
     double least_weight;
@@ -24,7 +20,7 @@ static blocks compile(hr_pool *pool, const hr_team *team, const hr_problem *orig
     hr_pool *scratch = hr_pool_child(pool);
     hr_problem *problem = hr_problem_copy(scratch, original);
     const hr_scenarios *scenarios = inputs->scenarios;
-    blocks made = {.least_weight = TUNE(lw, LEAST_WEIGHT) * scenarios->total / (double)scenarios->count};
+    blocks made = {.least_weight = TUNE(lw, HR_LEAST_WEIGHT) * scenarios->total / (double)scenarios->count};
     hr_form first = hr_make_form(scratch, problem, HR_FORM_FIRST, HR_ONE);
     hr_form second = hr_make_form(scratch, problem, HR_FORM_LINKED, HR_ONE);
     hr_scales first_scales, second_scales;

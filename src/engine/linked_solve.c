@@ -225,6 +225,7 @@ static hr_linked_result report(hr_linked *linked, hr_linked_end end, standing no
         by_node[v] = root->block->unit[v] * root->dual[v];
     return (hr_linked_result){.end = end,
                               .objective = now.cost / root->block->scales.cost,
+                              .bound = (now.cost - now.errors.products - fabs(now.errors.mismatch)) / root->block->scales.cost,
                               .residuals = now.residuals,
                               .iterations = (int)linked->course.iteration,
                               .first = by_node,

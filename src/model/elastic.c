@@ -1,5 +1,9 @@
 #include "model/elastic.h"
 
+#include <math.h>
+
+#include "model/algebra.h"
+
 static hr_node add_violation(hr_problem *problem, hr_stage *stage, const char *name) {
     hr_node violation = hr_add_column(problem, stage, name, HR_ZERO, HR_INFINITY);
     stage->cost = hr_add(problem->graph, stage->cost, violation);
@@ -29,4 +33,75 @@ void hr_make_elastic(hr_problem *problem, hr_stage *stage) {
         hr_cone *cone = &stage->cones[c];
         hr_widen_cone(problem, cone, add_violation(problem, stage, cone->name));
     }
+}
+
+void hr_make_means_elastic(hr_problem *problem) {
+    hr_graph *graph = problem->graph;
+    for (int k = 0; k < problem->mean_count; k++) {
+        hr_mean_row *mean = &problem->means[k];
+        if (isfinite(mean->lower))
+            mean->outside =
+                hr_add(graph, mean->outside, add_violation(problem, &problem->first, mean->name));
+        if (isfinite(mean->upper))
+            mean->outside =
+                hr_sub(graph, mean->outside, add_violation(problem, &problem->first, mean->name));
+    }
+}
+
+static hr_node add_magnitude(hr_graph *graph, hr_node sum, hr_node value) {
+    hr_node size = hr_unary(graph, HR_OP_ABS, value);
+    hr_node finite = hr_binary(graph, HR_OP_LESS, size, HR_INFINITY);
+    return hr_add(graph, sum, hr_select(graph, finite, size, HR_ZERO));
+}
+
+/* 1 + the sizes of a row's finite sides and of its terms that hold none of the stage's columns. */
+static hr_node row_size(hr_problem *problem, const hr_stage *stage, hr_row row, bool x_is_given) {
+    hr_graph *graph = problem->graph;
+    hr_sum sum = hr_split_sum(problem->pool, graph, row.body, HR_USES_VARIABLES);
+    hr_node size = add_magnitude(graph, add_magnitude(graph, HR_ONE, row.lower), row.upper);
+    size = add_magnitude(graph, size, sum.constant);
+    for (int t = 0; t < sum.count && x_is_given && stage == &problem->second; t++)
+        if (!hr_uses(graph, sum.terms[t].atom, HR_USES_RECOURSE))
+            size = add_magnitude(graph, size,
+                                 hr_mul(graph, sum.terms[t].coefficient, sum.terms[t].atom));
+    hr_release(sum.terms);
+    return size;
+}
+
+void hr_divide_by_size(hr_problem *problem, hr_stage *stage, bool x_is_given) {
+    hr_graph *graph = problem->graph;
+    for (int i = 0; i < stage->row_count; i++) {
+        hr_row *row = &stage->rows[i];
+        hr_node rate = hr_div(graph, HR_ONE, row_size(problem, stage, *row, x_is_given));
+        hr_node *parts[] = {&row->lower, &row->body, &row->upper};
+        for (int k = 0; k < HR_LENGTH(parts); k++)
+            if (*parts[k] != HR_INFINITY && *parts[k] != HR_MINUS_INFINITY)
+                *parts[k] = hr_mul(graph, rate, *parts[k]);
+    }
+}
+
+void hr_widen_constraints(hr_problem *problem, hr_stage *stage, hr_node share) {
+    hr_graph *graph = problem->graph;
+    for (int i = 0; i < stage->row_count; i++) {
+        hr_row *row = &stage->rows[i];
+        hr_node width = hr_mul(graph, share, row_size(problem, stage, *row, true));
+        row->lower = hr_sub(graph, row->lower, width);
+        row->upper = hr_add(graph, row->upper, width);
+    }
+    for (int c = 0; c < stage->cone_count; c++)
+        hr_widen_cone(problem, &stage->cones[c], share);
+}
+
+static hr_node worse_crossing(hr_graph *graph, hr_node worst, hr_node lower, hr_node upper) {
+    return hr_binary(graph, HR_OP_MAX, worst, hr_sub(graph, lower, upper));
+}
+
+hr_node hr_worst_crossing(hr_problem *problem, const hr_stage *stage) {
+    hr_node worst = HR_ZERO;
+    for (int j = 0; j < stage->column_count; j++)
+        worst =
+            worse_crossing(problem->graph, worst, stage->columns[j].lower, stage->columns[j].upper);
+    for (int i = 0; i < stage->row_count; i++)
+        worst = worse_crossing(problem->graph, worst, stage->rows[i].lower, stage->rows[i].upper);
+    return worst;
 }
