@@ -59,7 +59,7 @@ static double *complete(hr_pool *pool, const hr_problem *problem, const double *
     return first;
 }
 
-double hr_first_cost(hr_pool *pool, const hr_structure *structure, const double *named) {
+double hr_decision_cost(hr_pool *pool, const hr_structure *structure, const double *named) {
     hr_pool *scratch = hr_pool_child(pool);
     hr_problem *problem = hr_problem_copy(scratch, form_of(structure));
     hr_leaves leaves = {.of[HR_OP_FIRST] = complete(scratch, problem, named)};
@@ -95,7 +95,7 @@ hr_evaluator *hr_evaluator_create(const hr_evaluation_task *task, hr_blocks *blo
         .structure = structure,
         .written = structure->written,
         .first = complete(pool, form_of(structure), task->first),
-        .first_cost = hr_first_cost(pool, structure, task->first),
+        .first_cost = hr_decision_cost(pool, structure, task->first),
         .sense = structure->written->maximize ? -1 : 1,
         .costs = HR_NEW(pool, double, blocks->room),
         .insides = HR_NEW(pool, hr_tally, structure->written->mean_count),

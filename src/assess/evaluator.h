@@ -19,6 +19,6 @@ hr_block_costs hr_evaluator_add(hr_evaluator *evaluator);
 hr_evaluation hr_evaluator_finish(hr_evaluator *evaluator);
 
 /* The first stage's cost with its penalties, as minimized, at the named columns' values. */
-double hr_first_cost(hr_pool *pool, const struct hr_structure *structure, const double *named);
+double hr_decision_cost(hr_pool *pool, const struct hr_structure *structure, const double *named);
 
 #endif

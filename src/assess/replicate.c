@@ -43,7 +43,7 @@ static double solve_variant(hr_inquiry *inquiry, hr_again again, const hr_proble
  */
 static double tied_objective(hr_inquiry *inquiry, const hr_again *again, const double *first) {
     hr_pool *pool = again->task.pool;
-    return hr_first_cost(pool, again->task.structure, first) +
+    return hr_decision_cost(pool, again->task.structure, first) +
            solve_variant(inquiry, *again, hr_with_decision(pool, again->task.written, first));
 }
 
