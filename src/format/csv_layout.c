@@ -64,7 +64,7 @@ static char *skip_index(char *bracket) {
     return bracket;
 }
 
-hr_csv_cell hr_scan_cell(char *start, char delimiter, bool heading) {
+static hr_csv_cell scan_any_cell(char *start, char delimiter, bool heading) {
     char *c = skip_blanks(start, delimiter);
     hr_csv_cell cell = {.begin = c};
     char *closing = *c == '"' ? closing_quote(c + 1) : NULL;
@@ -82,6 +82,16 @@ hr_csv_cell hr_scan_cell(char *start, char delimiter, bool heading) {
     cell.last = *after == '\n' || !*after;
     cell.next = cell.last ? after + (*after == '\n') : c + 1;
     return cell;
+}
+
+hr_csv_cell hr_scan_cell(char *start, char delimiter, bool heading) {
+    /* Most cells are plain ASCII, with no blank or quote. */
+    char *c = start;
+    while ((signed char)*c > '"' && *c != delimiter)
+        c++;
+    if (heading || delimiter == ' ' || (*c != delimiter && *c != '\n'))
+        return scan_any_cell(start, delimiter, heading);
+    return (hr_csv_cell){start, c, c + 1, *c == '\n'};
 }
 
 /* Lower case for the two-byte capitals of Latin-1, Greek and Cyrillic. */

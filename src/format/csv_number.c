@@ -28,7 +28,7 @@ static bool respell(const char *c, const char *end, char text[LONGEST_NUMBER]) {
     while (c < end) {
         size_t size = 1;
         *text = *c;
-        for (int k = 0; k < HR_LENGTH(spellings) && !is_digit(*c); k++)
+        for (int k = 0; k < HR_LENGTH(spellings) && (signed char)*c <= '\''; k++)
             if (!strncmp(c, spellings[k].written, strlen(spellings[k].written))) {
                 *text = spellings[k].plain;
                 size = strlen(spellings[k].written);
@@ -75,6 +75,13 @@ hr_cell_kind hr_read_cell(const char *begin, const char *end, hr_marks marks, do
     double by_point, by_comma;
     if (!respell(begin, end, text))
         return HR_CELL_OTHER;
+    char *decimal = marks.comma == HR_MARK_DECIMAL ? strchr(text, ',') : NULL;
+    if (decimal) { /* the usual case, quickly */
+        *decimal = '.';
+        if (hr_parse_number(text, value))
+            return HR_CELL_NUMBER;
+        *decimal = ',';
+    }
     bool point = read_with(text, '.', &by_point), comma = read_with(text, ',', &by_comma);
     if (point && comma && by_point != by_comma) {
         bool has_comma = strchr(text, ',');
@@ -113,8 +120,11 @@ hr_marks hr_find_marks(char *rows, char delimiter) {
         if ((point || comma) && !memchr(cell.begin, point ? ',' : '.', size))
             continue;
         char mark = proven_mark(cell);
+        bool first = mark && !point && !comma;
         point |= mark == '.';
         comma |= mark == ',';
+        if (first && !strchr(cell.next, point ? ',' : '.'))
+            break;
     }
     if (point && !comma)
         return (hr_marks){HR_MARK_THOUSANDS, HR_MARK_DECIMAL};

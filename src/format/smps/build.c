@@ -1,12 +1,10 @@
 /* From the three files to a problem. */
-#include "base/limits.h"
 #include "format/smps/parts.h"
 
 #include <string.h>
 
 enum {
     FILE_COUNT = 3,
-    BYTES_PER_BYTE = 4, /* about the least memory that reading takes, for the size of the core */
 };
 
 typedef struct {
@@ -125,8 +123,6 @@ static void name_all(hr_stage *stage) {
 
 hr_problem *hr_parse_smps(hr_pool *pool, const hr_text texts[3], hr_smps_options options) {
     hr_pool *scratch = hr_pool_child(pool);
-    hr_require_memory(scratch, BYTES_PER_BYTE * (double)texts[0].size,
-                      hr_format(scratch, "reading %s", texts[0].path));
     hr_core *core = hr_read_core(scratch, texts[0], options);
     hr_read_time(scratch, texts[1], core, options.warnings);
     hr_stoch *stoch = hr_read_stoch(scratch, texts[2], core, options.warnings);

@@ -21,6 +21,10 @@ typedef enum {
     FIRST_UNSUPPORTED,
 } section;
 
+enum {
+    ITEM_BYTES = 200, /* about what a row or an entry takes, here and in the problem */
+};
+
 static const char *const section_names[] = {
     "NAME",     "OBJSENSE",   "OBJNAME",  "ROWS",     "COLUMNS",  "RHS",   "RANGES",
     "BOUNDS",   "QUADOBJ",    "QMATRIX",  "QSECTION", "QCMATRIX", "SOS",   "SETS",
@@ -51,7 +55,7 @@ static hr_core_entry *entry_at(reader *r, int row, int column) {
     hr_core *core = r->core;
     int count = core->places.count, k = hr_pairs_add(&core->places, (hr_pair){row, column});
     if (k == count) {
-        hr_check_limit(r->lines->pool, core->path, k + 1, "entries or more", HR_MAX_MODEL_SIZE);
+        hr_check_growth(r->lines, count, "entries", HR_MAX_MODEL_SIZE, ITEM_BYTES);
         HR_PUSH(r->lines->pool, core->entries, count).line = 0;
     }
     return &core->entries[k];
@@ -90,7 +94,7 @@ static void read_row(reader *r) {
         hr_line_fail(lines, "expected a row's type (N, L, G or E) and its name");
     if (hr_field_add(lines, 1, &core->row_names) < count)
         hr_line_fail(lines, "there is already a row '%s'", hr_field_shown(lines, 1));
-    hr_check_limit(lines->pool, core->path, count + 1, "rows or more", HR_MAX_MODEL_SIZE);
+    hr_check_growth(lines, count, "rows", HR_MAX_MODEL_SIZE, ITEM_BYTES);
     if (*types[type] == 'N' && core->objective < 0)
         core->objective = count;
     HR_PUSH(lines->pool, core->rows, count).type = *types[type];
@@ -249,8 +253,8 @@ static void read_product(reader *r) {
         if (hr_pairs_add(&r->product_pairs, (hr_pair){left, right}) < count)
             hr_line_fail(lines, "columns '%s' and '%s' already have an entry",
                          hr_field_shown(lines, 0), hr_field_shown(lines, field));
-        hr_check_limit(lines->pool, core->path, core->product_count + 1,
-                       "quadratic entries or more", HR_MAX_MODEL_SIZE);
+        hr_check_growth(lines, core->product_count, "quadratic entries", HR_MAX_MODEL_SIZE,
+                        2 * ITEM_BYTES);
         HR_PUSH(lines->pool, core->products, core->product_count) = (hr_core_product){
             r->quadratic_row, left, right, hr_field_number(lines, field + 1, true), lines->line};
     }
@@ -287,7 +291,8 @@ static int header_of(const reader *r) {
     int found = hr_field_among(lines, 0, section_names, HR_LENGTH(section_names));
     if (found < 0 || (r->section == OBJNAME && !r->objective_name))
         return -1;
-    if (lines->count == 1 || r->section < COLUMNS || (r->section == COLUMNS && lines->count == 2))
+    int shortest_data = r->section == RHS || r->section == RANGES ? 2 : 3;
+    if (r->section < COLUMNS || lines->count < shortest_data)
         return found;
     return hr_field_is_number(lines, lines->count - 1) || is_marker(r) ? -1 : found;
 }

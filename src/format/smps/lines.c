@@ -1,5 +1,6 @@
 #include "format/smps/lines.h"
 
+#include "base/limits.h"
 #include "base/number.h"
 
 #include <math.h>
@@ -43,6 +44,14 @@ void hr_line_fail(const hr_lines *lines, const char *format, ...) {
     vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
     hr_fail(lines->pool, HR_FAULT_INPUT, "%s:%lld: %s", lines->path, (long long)lines->line, cause);
+}
+
+void hr_check_growth(const hr_lines *lines, int count, const char *what, int limit, int bytes) {
+    hr_pool *pool = lines->pool;
+    if (count >= limit)
+        hr_check_limit(pool, lines->path, count + 1.0, hr_format(pool, "%s or more", what), limit);
+    if (count >= 4096 && !(count & (count - 1)))
+        hr_require_memory(pool, 2.0 * count * bytes, hr_format(pool, "reading %s", lines->path));
 }
 
 static bool is_blank(char c) {

@@ -35,6 +35,10 @@ void *hr_parse_lines(hr_pool *pool, hr_text text, hr_warnings *warnings,
 bool hr_next_line(hr_lines *lines);
 _Noreturn void hr_line_fail(const hr_lines *lines, const char *format, ...) HR_PRINTF(2, 3);
 
+/* Call it before adding to `count` items, named by the plural `what`. It fails past the limit, or
+ * when the memory will not hold as many again at `bytes` each. */
+void hr_check_growth(const hr_lines *lines, int count, const char *what, int limit, int bytes);
+
 /* The place of a field among the words, in any letter case, or -1. */
 int hr_field_among(const hr_lines *lines, int field, const char *const *words, int count);
 bool hr_field_is_number(const hr_lines *lines, int field);

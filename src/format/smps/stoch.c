@@ -11,6 +11,8 @@ typedef enum {
 
 enum {
     MOST_ITEMS = 1000000000, /* of outcomes and changes, which are counted in an int */
+    TARGET_BYTES = 500,
+    OUTCOME_BYTES = 100,
 };
 
 static const char *const section_names[] = {"INDEP", "BLOCKS",  "SCENARIOS", "CHANCE", "ICC",
@@ -174,7 +176,7 @@ static hr_stoch_target *target_at(reader *r, hr_pair place) {
     count = r->targets.count;
     int k = hr_pairs_add(&r->targets, (hr_pair){r->source, number});
     if (k == count) {
-        hr_check_limit(pool, r->lines->path, k + 1, "random values or more", HR_MAX_SET_SIZE);
+        hr_check_growth(r->lines, count, "random values", HR_MAX_SET_SIZE, TARGET_BYTES);
         HR_PUSH(pool, r->target_numbers, count) = source->target_count;
         HR_PUSH(pool, source->targets, source->target_count) =
             (hr_stoch_target){place, r->mode, -1};
@@ -188,8 +190,7 @@ static void add_outcome(reader *r, int probability_field, int parent) {
     if (probability < 0)
         hr_line_fail(r->lines, "the probability %s is negative",
                      hr_field_shown(r->lines, probability_field));
-    hr_check_limit(r->lines->pool, r->lines->path, source->outcome_count + 1, "outcomes or more",
-                   MOST_ITEMS);
+    hr_check_growth(r->lines, source->outcome_count, "outcomes", MOST_ITEMS, OUTCOME_BYTES);
     HR_PUSH(r->lines->pool, source->outcomes, source->outcome_count) =
         (hr_stoch_outcome){probability, parent, source->change_count};
 }
@@ -207,8 +208,7 @@ static void add_changes(reader *r, destination to, double value) {
             source->changes[target->latest].value != value)
             hr_line_fail(r->lines, "this outcome already gives another %s", shown(r, to.at[k]));
         target->latest = source->change_count;
-        hr_check_limit(r->lines->pool, r->lines->path, target->latest + 1, "values or more",
-                       MOST_ITEMS);
+        hr_check_growth(r->lines, target->latest, "values", MOST_ITEMS, sizeof(hr_stoch_change));
         HR_PUSH(r->lines->pool, source->changes, source->change_count) =
             (hr_stoch_change){(int)(target - source->targets), value};
     }
