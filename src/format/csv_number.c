@@ -66,7 +66,8 @@ static bool read_with(const char *c, char mark, double *value) {
     size_t rest = strspn(c, "0123456789eE+-");
     memcpy(out, c, rest);
     bool percent = !strcmp(c + rest, "%") || !strcmp(c + rest, " %");
-    memcpy(out + rest, percent ? "e-2\0" : "\0\0\0\0", 4);
+    const char *scale = percent ? "e-2" : "";
+    memcpy(out + rest, scale, strlen(scale) + 1);
     return (percent || !c[rest]) && hr_parse_number(plain, value);
 }
 

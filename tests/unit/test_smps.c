@@ -56,7 +56,8 @@ static void check(hr_pool *pool, sample *samples, int count) {
         if (!strstr(text, samples[k].expected ? samples[k].expected : plain))
             fail_msg("sample %d gave %s", k, text);
         assert_int_equal(warnings.count, samples[k].warning != NULL);
-        assert_true(!warnings.count || strstr(warnings.messages[0], samples[k].warning));
+        if (warnings.count && samples[k].warning)
+            assert_non_null(strstr(warnings.messages[0], samples[k].warning));
     }
 }
 
