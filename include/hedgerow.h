@@ -249,6 +249,65 @@ HR_API hr_error hr_result_write(hr_result *result, hr_content content, const cha
 /* Fails now if `path` cannot be written, and changes nothing: call it before a long solve. */
 HR_API hr_error hr_check_writable(const char *path, hr_message *message);
 
+/* ---- Policies ----
+ * The answer of the method ssca is a policy: a decision, multipliers, and a short-term algorithm
+ * that turns each state (a scenario's random values) into an action (its recourse).
+ * docs/policies.md is the guide. */
+
+/* An algorithm of your own does not compute: it records its arithmetic on a tape, from which the
+ * library runs it on many states at once and finds its derivatives. A tape and its expressions
+ * last for one call of the recorder. Its functions return no errors: the first mistake becomes the
+ * error of the command that called the recorder. */
+typedef struct hr_tape hr_tape;
+typedef struct {
+    int32_t id; /* a zeroed expression is the number 0 */
+} hr_expr;
+
+/* It is called a few times, perhaps by several commands at once, and must always record the same. */
+typedef void hr_recorder(hr_tape *tape, void *context);
+/* NULL withdraws the algorithm. `context` must outlive the model, its results and its agents. */
+HR_API void hr_model_set_short_term(hr_model *model, hr_recorder *record, void *context);
+
+/* Reads all `count` entries of a name, or one entry such as "gain[2]". The name is that of a
+ * first-stage variable, a random value, a let with no recourse in it, or an expectation constraint.
+ * For a constraint it gives the multiplier m in: the cost as minimized + m * (E[...] - bound), with
+ * the difference reversed for >=. So m is positive, unless the constraint has two sides. */
+HR_API void hr_tape_get(hr_tape *tape, const char *name, hr_expr *values, int count);
+/* Gives a recourse variable its entries in the same way. Every one must be set. */
+HR_API void hr_tape_set(hr_tape *tape, const char *name, const hr_expr *values, int count);
+
+HR_API hr_expr hr_tape_number(hr_tape *tape, double value);
+/* A number in [low, high] that is learned along with the decision, and kept in the policy. */
+HR_API hr_expr hr_tape_learned(hr_tape *tape, double start, double low, double high);
+/* `operation` is one of + - * / ^ min max, or one of < <= ==, which give 1 or 0. */
+HR_API hr_expr hr_tape_binary(hr_tape *tape, hr_expr a, const char *operation, hr_expr b);
+/* `function` is one of abs sqrt exp log sin cos. */
+HR_API hr_expr hr_tape_unary(hr_tape *tape, const char *function, hr_expr a);
+/* `then` where the condition is not zero. Both branches are computed, and must be finite. */
+HR_API hr_expr hr_tape_select(hr_tape *tape, hr_expr condition, hr_expr then, hr_expr otherwise);
+
+/* An agent acts on states, and learns from them, as they arrive. It works on one process. States
+ * are `count` rows in the order of the HR_RANDOM layout. */
+typedef struct hr_agent hr_agent;
+
+/* `solution` is a result to act by until the agent first learns, and to start from; or NULL. */
+HR_API hr_error hr_agent_create(const hr_model *model, const hr_settings *settings,
+                                const hr_result *solution, hr_agent **agent, hr_message *message);
+HR_API void hr_agent_free(hr_agent *agent);
+
+/* Takes a step of ssca for each full batch, and keeps the rest for the next call. The first call
+ * also sets the scales, so give it some dozens of states. After an error, earlier steps stand. */
+HR_API hr_error hr_agent_learn(hr_agent *agent, int64_t count, const double *states,
+                               hr_message *message);
+/* Writes the present decision, and for each state a row of the HR_RECOURSE layout, which is NAN
+ * where there is no feasible action. `decision` may be NULL, and `count` zero. */
+HR_API hr_error hr_agent_act(hr_agent *agent, int64_t count, const double *states, double *decision,
+                             double *actions, hr_message *message);
+/* The policy learned so far, as hr_solve would give it. Its figures and status come from `states`,
+ * which it should not have learned from; with none, the status is HR_LIMIT. */
+HR_API hr_error hr_agent_result(hr_agent *agent, int64_t count, const double *states,
+                                hr_result **result, hr_message *message);
+
 /* ---- MPI, for a program that does not link to it ---- */
 
 typedef struct {

@@ -7,6 +7,7 @@
 #ifndef HR_METHOD_POLICY_H
 #define HR_METHOD_POLICY_H
 
+#include "lang/lang.h"
 #include "method/recourse.h"
 #include "model/structure.h"
 
@@ -18,6 +19,7 @@ typedef struct hr_own_algorithm {
     void (*record)(hr_draft *draft, const struct hr_own_algorithm *own); /* NULL for none */
     void (*user)(struct hr_tape *tape, void *context);                   /* what `record` calls */
     void *context;
+    hr_catalog catalog; /* the names in the model as it was read */
 } hr_own_algorithm;
 
 /* A result stores the first four fields. They are checked when a runner is made. */
