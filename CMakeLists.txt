@@ -81,7 +81,7 @@ foreach(library hedgerow_static hedgerow_shared)
 endforeach()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
-add_executable(hedgerow EXCLUDE_FROM_ALL ${cli_sources})
+add_executable(hedgerow ${cli_sources})
 target_link_libraries(hedgerow PRIVATE hedgerow_static)
 
 # Each C file in examples/ or bench/ is a program: build/example_NAME or build/bench_NAME.

@@ -217,7 +217,8 @@ HR_API const char *hr_result_json(const hr_result *result);
 HR_API const char *hr_result_summary(const hr_result *result);
 
 /* A number of the JSON, as in ("objective", NULL), ("first_stage", "early[1]"), ("residuals",
- * "primal") or ("interval", "0"). NAN if there is none. */
+ * "primal") or ("interval", "0"). Of an object, as in ("expectations", "rate"), its "value". NAN if
+ * there is none. */
 HR_API double hr_result_number(const hr_result *result, const char *key, const char *member);
 
 HR_API const hr_layout *hr_result_layout(const hr_result *result, hr_kind kind);

@@ -89,7 +89,8 @@ double hr_result_number(const hr_result *result, const char *key, const char *me
     if (json_is_array(json) && hr_parse_number(member, &index) && index >= 0 &&
         index < (double)json_array_size(json))
         return hr_json_number(json_array_get(json, (size_t)index));
-    return hr_get_number(json, member);
+    json = json_object_get(json, member);
+    return json_is_object(json) ? hr_get_number(json, "value") : hr_json_number(json);
 }
 
 const hr_layout *hr_result_layout(const hr_result *result, hr_kind kind) {
