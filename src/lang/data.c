@@ -63,6 +63,22 @@ static const hr_entries *labelled_entries(hr_reader *reader, hr_statement *param
     return param->entries = HR_COPY(reader->pool, &entries, 1);
 }
 
+/* A spreadsheet's last row may add up the others, and must not pass for a member. */
+static void refuse_total(hr_reader *reader, const hr_statement *statement,
+                         const hr_entries *entries) {
+    static const char *const words[] = {"total", "totals", "grand total", "sum"};
+    if (!entries->count || !entries->items[entries->count - 1].heading)
+        return;
+    hr_value label = entries->labels[(size_t)(entries->count - 1) * (size_t)entries->width];
+    const char *text = hr_value_text(reader->pool, &reader->labels, label);
+    for (int k = 0; k < HR_LENGTH(words); k++)
+        if (hr_same_word(text, words[k]))
+            HR_FAIL_AT_NAME(reader, statement,
+                            "the last row of %s, '%s', looks like a total and not a member; remove "
+                            "it, or list the members of '%s'",
+                            entries->source, text, statement->name);
+}
+
 /* The members are the labels at each place where the set indexes the param. */
 static void take_members(hr_reader *reader, hr_statement *statement, hr_set *set,
                          const hr_statement *param) {
@@ -76,6 +92,8 @@ static void take_members(hr_reader *reader, hr_statement *statement, hr_set *set
                 HR_FAIL_AT_NAME(reader, statement,
                                 "'%s' is indexed by only a slice of this set; give its members",
                                 param->name);
+        if (item->slots[0] == 0)
+            refuse_total(reader, statement, entries);
         for (int e = 0; e < entries->count; e++) {
             const char *flaw = entries->items[e].flaw;
             if (set->width > 1 && flaw && !*flaw && entries->is_grid)
@@ -199,7 +217,8 @@ static void place_entry(hr_reader *reader, hr_statement *param, int position, co
     if (!*entry->flaw)
         hr_fail(pool, HR_FAULT_INPUT,
                 "%s: the cell for %s is empty; fill the gap, or remove its row", place, name);
-    hr_fail(pool, HR_FAULT_INPUT, "%s: the cell for %s %s", place, name, entry->flaw);
+    hr_fail(pool, HR_FAULT_INPUT, "%s: %s%s %s", place, entry->heading ? "the cell for " : "", name,
+            entry->flaw);
 }
 
 static void place_entries(hr_reader *reader, hr_statement *param) {

@@ -72,7 +72,7 @@ static int find_entry(hr_reader *reader, const hr_syntax *reference) {
 static hr_value evaluate_reference(hr_reader *reader, hr_syntax *reference) {
     const hr_statement *symbol = reference->symbol;
     int position = symbol->values ? find_entry(reader, reference) : 0;
-    if (position >= symbol->filled)
+    if (!symbol->values || position >= symbol->filled)
         hr_fail_at_syntax(reader, reference,
                           "'%s' has no value yet; a definition may use only its earlier entries",
                           hr_syntax_text(reader, reference));
@@ -128,7 +128,8 @@ static hr_value compare(hr_reader *reader, hr_syntax *comparison, int k, hr_valu
     if (tests_equality && a.kind != HR_VALUE_NODE && b.kind != HR_VALUE_NODE)
         return hr_number_value(hr_same_value(a, b) == (relation == HR_TOKEN_EQUAL));
     if (a.kind == HR_VALUE_LABEL && b.kind == HR_VALUE_LABEL) {
-        a = hr_number_value(strcmp(reader->labels.names[a.id], reader->labels.names[b.id]));
+        int order = strcmp(reader->labels.names[a.id], reader->labels.names[b.id]);
+        a = hr_number_value(order);
         b = zero;
     }
     refuse_label(reader, comparison->parts[k - 1], a);

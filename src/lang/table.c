@@ -202,11 +202,26 @@ static void read_grid(const sheet *s, hr_entries *entries) {
     }
 }
 
+/* The one column that holds numbers, or -1. */
+static int find_numeric_column(const sheet *s) {
+    int found = -1, count = 0;
+    for (int column = 0; column < s->columns; column++) {
+        int row = 1;
+        while (row < s->rows && isnan(cell_at(s, row, column)->number))
+            row++;
+        found = row < s->rows ? column : found;
+        count += row < s->rows;
+    }
+    return count == 1 ? found : -1;
+}
+
 /* Unless headings say otherwise, the labels come first and in order, and then the value. A first
  * column with no heading holds the row numbers that pandas and R write. */
 static int find_long_columns(const sheet *s, int *columns) {
     const hr_statement *param = s->statement;
     int width = param->indexing.width, value = find_value_column(s);
+    if (value < 0 && s->columns > width + 1 && find_numeric_column(s) >= width)
+        value = find_numeric_column(s);
     bool is_named = find_label_columns(s, value, columns);
     int first = s->columns > width + 1 && !*cell_at(s, 0, 0)->text && (value != 1 || is_named) &&
                 (value < 0 || !has_a_number(s, 1));

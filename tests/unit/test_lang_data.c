@@ -60,6 +60,7 @@ static void tables_come_in_three_forms(hr_pool *pool) {
          "[a]=1.5 [b]=2.5"},
         {one_known, "site,weight,P,note\na,9,1,x\nb,9,2,y\n", "[a]=1 [b]=2"},
         {one_known, ",site,cost\n0,a,1\n1,b,2\n", "[a]=1 [b]=2"},
+        {one_open, "site,cost,note\na,1,\nb,2,checked\n", "[a]=1 [b]=2"},
         {one_known, ",p,q\na,1,9\nb,2,9\n", "[a]=1 [b]=2"},
         {two_known, "site,2,1\nb,8,7\na,6,5\n", square},
         {two_open, ",1,2\na,5,6\nb,7,8\n", square},
@@ -98,6 +99,7 @@ static void a_bad_table_names_the_cell(hr_pool *pool) {
         {one_known, "site,cost\na,1\n,2\n", "t.csv:3: a label"},
         {one_known, "site,cost,weight\na,1,1\nb,2,2\n", "head that one 'p'"},
         {one_open, "site,cost\n", "no rows"},
+        {one_open, "site,cost\na,1\nb,2\nTotal,3\n", "looks like a total"},
     };
     for (int k = 0; k < HR_LENGTH(examples); k++)
         assert_holds(refusal_of(pool, with_table(pool, examples[k].model, examples[k].data)),
