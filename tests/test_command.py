@@ -244,7 +244,7 @@ def test_an_infeasible_model_exits_with_1(hedgerow):
 
 def test_a_full_disk_is_an_error_that_spares_the_other_outputs(hedgerow):
     done = hedgerow.run("solve", *SHOP, "--output", "/dev/full", "--json", status=2)
-    assert "No space left" in done.stderr
+    assert "no space left" in done.stderr
     assert json.loads(done.stdout)["status"] == "optimal"
 
 
@@ -269,7 +269,7 @@ def test_a_closed_pipe_is_an_error(hedgerow, tmp_path, arguments):
     done = subprocess.run(line, cwd=tmp_path, stdout=writer, stderr=subprocess.PIPE, check=False)
     os.close(writer)
     assert done.returncode == 2
-    assert b"Broken pipe" in done.stderr
+    assert b"broken pipe" in done.stderr.lower()
 
 
 @pytest.mark.parametrize("page", ["command-line.md", "hedgerow.1"])

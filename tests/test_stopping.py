@@ -51,8 +51,9 @@ def run(request):
     return [*RUNS[request.param], "--threads", "1"]
 
 
-def signal_midway(hedgerow, number, *arguments, rows=4):
-    """Signals a solve after so many iterations, where a full pipe for its progress holds it."""
+def signal_midway(hedgerow, number, *arguments):
+    """Signals a solve part of the way, where a full pipe for its progress holds it."""
+    rows = 35 if "--starts" in arguments else 4
     reader, writer = os.pipe()
     size = fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 1)
     filled = os.write(writer, b" " * (size - ROW_BYTES * (rows + 1) - ROW_BYTES // 2))

@@ -80,6 +80,7 @@ static void begin(hr_job *job) {
     result->reading = reading;
     result->written = hr_problem_copy(pool, reading->written);
     result->own = job->model->own;
+    result->own.catalog = reading->catalog;
     result->answer = hr_empty_answer();
     result->status = HR_DONE;
 

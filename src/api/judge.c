@@ -5,6 +5,8 @@
 
 static void evaluate(hr_job *job) {
     hr_result *result = job->result;
+    if (hr_setting_text(job->settings, HR_SET_CHECKPOINT))
+        hr_warn(&job->warnings, "evaluate does not use --checkpoint");
     hr_find_scenarios(job, HR_STREAM_EVALUATE, false);
     if (result->basis == HR_BASIS_DRAWS)
         result->scenarios = NULL; /* the evaluation draws them, in batches that suit the sampler */

@@ -8,7 +8,7 @@ typedef struct {
     hr_reading *reading;
 } request;
 
-static hr_problem *read_language(hr_reading *reading, const hr_model *model, hr_catalog *catalog) {
+static hr_problem *read_language(hr_reading *reading, const hr_model *model) {
     hr_pool *pool = reading->pool;
     hr_override *overrides = NULL;
     hr_named_penalty *penalties = NULL;
@@ -22,7 +22,7 @@ static hr_problem *read_language(hr_reading *reading, const hr_model *model, hr_
     }
     source.overrides = overrides;
     source.penalties = penalties;
-    return hr_read_model(pool, &source, catalog);
+    return hr_read_model(pool, &source, &reading->catalog);
 }
 
 static hr_problem *read_smps(hr_reading *reading, const hr_model *model) {
@@ -77,9 +77,8 @@ static void read_source(hr_pool *pool, void *argument) {
         hr_fail(pool, HR_FAULT_INPUT, "the model is empty: give it a file or a text");
     hr_reading *reading = HR_NEW(pool, hr_reading, 1);
     reading->pool = reading->warnings.pool = pool;
-    hr_catalog catalog;
     const hr_problem *written =
-        model->text ? read_language(reading, model, &catalog) : read_smps(reading, model);
+        model->text ? read_language(reading, model) : read_smps(reading, model);
     reading->written = written;
     reading->layouts[HR_FIRST_STAGE] = column_names(pool, &written->first);
     reading->layouts[HR_RECOURSE] = column_names(pool, &written->second);
@@ -88,7 +87,7 @@ static void read_source(hr_pool *pool, void *argument) {
             (hr_layout){written->randomness->count, written->randomness->names};
     for (int kind = 0; kind < HR_KIND_COUNT; kind++) {
         if (model->text)
-            add_declared(pool, &reading->layouts[kind], &catalog, leaves[kind]);
+            add_declared(pool, &reading->layouts[kind], &reading->catalog, leaves[kind]);
         else
             add_scalars(pool, &reading->layouts[kind]);
     }

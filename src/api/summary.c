@@ -54,6 +54,8 @@ static void show_status(const page *p) {
     if (says(p, "status", "stationary") && says(p, "command", "solve") &&
         !json_object_get(p->json, "optima"))
         status = "stationary (a local solution; --starts N looks for better ones)";
+    if (says(p, "status", "optimal") && says(p, "command", "evaluate"))
+        status = "optimal recourse in every scenario";
     if (!says(p, "status", "done"))
         line(p, "status", status);
     line(p, "", hr_get_text(p->json, "message"));
@@ -130,6 +132,11 @@ static void show_sizes(const page *p) {
         {"in all", "total_variables", "total_constraints"},
     };
     const json_t *sizes = json_object_get(p->json, "sizes");
+    if (json_object_get(p->json, "entries"))
+        line(p, "written",
+             hr_format(p->pool, "columns: %s, rows: %s, entries: %s",
+                       count_at(p, p->json, "columns"), count_at(p, p->json, "rows"),
+                       count_at(p, p->json, "entries")));
     if (!sizes)
         return;
     line(p, "structure", hr_get_text(p->json, "structure"));
@@ -249,12 +256,26 @@ static void show_entries(const page *p, const entry *entries, size_t count, int 
     size_t lines = (count + columns - 1) / columns;
     for (size_t row = 0; row < lines; row++)
         for (size_t k = row; k < count; k += lines) {
-            const char *name = hr_excerpt(p->pool, entries[k].name);
+            const char *name = entries[k].name;
             bool last = k + lines >= count;
             hr_write_format(p->out, "%s%*s  %-*s%s", name, width - characters(name), "",
                             last ? 0 : VALUE_WIDTH, rounded(p, entries[k].value, 6),
                             last ? "\n" : "  ");
         }
+}
+
+/* Largest first. What an interior-point method leaves of a zero becomes one. */
+static entry *sorted_entries(const page *p, json_t *values, size_t count) {
+    entry *entries = HR_NEW(p->pool, entry, count);
+    void *at = json_object_iter(values);
+    for (size_t k = 0; k < count; k++, at = json_object_iter_next(values, at))
+        entries[k] = (entry){hr_excerpt(p->pool, json_object_iter_key(at)),
+                             hr_json_number(json_object_iter_value(at)), k};
+    qsort(entries, count, sizeof *entries, by_size);
+    double noise = fmin(1e-6, 1e-7 * size_of(entries));
+    for (size_t k = 0; k < count; k++)
+        entries[k].value = fabs(entries[k].value) < noise ? 0 : entries[k].value;
+    return entries;
 }
 
 /* If they do not all fit, those largest in size are shown, in the model's order. */
@@ -263,25 +284,25 @@ static void show_decision(const page *p) {
     size_t count = json_object_size(values);
     if (!count)
         return;
-    entry *entries = HR_NEW(p->pool, entry, count);
+    entry *entries = sorted_entries(p, values, count);
     int width = 0;
-    size_t k = 0;
-    for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at), k++) {
-        entries[k] =
-            (entry){json_object_iter_key(at), hr_json_number(json_object_iter_value(at)), k};
-        int length = characters(entries[k].name);
-        width = length > width ? characters(hr_excerpt(p->pool, entries[k].name)) : width;
-    }
+    for (size_t k = 0; k < count; k++)
+        width = characters(entries[k].name) > width ? characters(entries[k].name) : width;
     size_t columns = (size_t)((SCREEN_WIDTH + 2) / (width + VALUE_WIDTH + 4));
     size_t shown = DECISION_LINES * (columns ? columns : 1);
     shown = count < shown ? count : shown;
-    qsort(entries, count, sizeof *entries, by_size);
+    while (shown > 1 && shown < count && entries[shown - 1].value == 0)
+        shown--;
     qsort(entries, shown, sizeof *entries, by_order);
     hr_write_text(p->out, "\n");
     show_entries(p, entries, shown, width);
-    if (shown < count)
-        hr_write_format(p->out, "and %s more, none above %s in size; --json has them all\n",
-                        hr_show_count(p->pool, (double)(count - shown)),
+    if (shown == count)
+        return;
+    hr_write_format(p->out, "and %s more, ", hr_show_count(p->pool, (double)(count - shown)));
+    if (entries[shown].value == 0)
+        hr_write_text(p->out, "all 0\n");
+    else
+        hr_write_format(p->out, "none above %s in size; --json has them all\n",
                         rounded(p, size_of(&entries[shown]), 6));
 }
 
