@@ -74,6 +74,13 @@ static bool is_linear(const hr_graph *graph, const hr_expression *e, unsigned va
     }
 }
 
+/* Whether it can come out infinite or NAN in some scenario. */
+static bool can_fail(const hr_graph *graph, const hr_expression *e) {
+    if (e->op == HR_OP_DIV)
+        return hr_uses(graph, e->arg[1], HR_USES_RANDOM);
+    return e->op == HR_OP_POW || e->op == HR_OP_SQRT || e->op == HR_OP_LOG || e->op == HR_OP_EXP;
+}
+
 static void record_origin(hr_reader *reader, hr_syntax *at, hr_node node) {
     hr_problem *problem = reader->problem;
     if (!at->place) {
@@ -88,7 +95,7 @@ static void record_origin(hr_reader *reader, hr_syntax *at, hr_node node) {
 hr_value hr_adopt_node(hr_reader *reader, hr_syntax *at, hr_node node, int count_before) {
     const hr_graph *graph = reader->graph;
     if (graph->count >= reader->next_node_check || graph->count > HR_MAX_MODEL_SIZE)
-        hr_check_growth(reader, at->first, at->last);
+        hr_check_expansion(reader, at->first, at->last);
     /* node = factor * core */
     const hr_expression *e = &graph->nodes[node];
     bool is_scaled = e->op == HR_OP_MUL && hr_is_constant(graph, e->arg[0]);
@@ -101,7 +108,7 @@ hr_value hr_adopt_node(hr_reader *reader, hr_syntax *at, hr_node node, int count
                           "'%s' is not linear in E[...]; an expectation may only be added, or "
                           "multiplied by data and first-stage variables",
                           hr_syntax_text(reader, at));
-    if (core >= count_before && !is_linear(graph, e, HR_USES_VARIABLES))
+    if (core >= count_before && (!is_linear(graph, e, HR_USES_VARIABLES) || can_fail(graph, e)))
         record_origin(reader, at, core);
     return hr_node_value(reader, node);
 }

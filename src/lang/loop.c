@@ -162,7 +162,7 @@ bool hr_loop_next(hr_reader *reader, hr_loop *loop) {
         open_item(reader, indexing->items);
     for (int level = is_first ? 0 : indexing->count - 1; level >= 0;) {
         if (reader->steps > HR_MOST_STEPS)
-            hr_check_growth(reader, indexing->first, indexing->last);
+            hr_check_expansion(reader, indexing->first, indexing->last);
         if (!advance_item(reader, indexing, &indexing->items[level]))
             level--;
         else if (level + 1 < indexing->count)

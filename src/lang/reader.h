@@ -72,7 +72,7 @@ void hr_foresee_size(hr_reader *reader, hr_statement *statement);
 void hr_count_entries(hr_reader *reader, const hr_statement *statement, double count, double bytes);
 /* Counts the variables in a row, though it may share its nodes with other rows. */
 void hr_count_row(hr_reader *reader, const hr_syntax *at, hr_node body);
-void hr_check_growth(hr_reader *reader, const hr_token *first, const hr_token *last);
+void hr_check_expansion(hr_reader *reader, const hr_token *first, const hr_token *last);
 
 /* loop.c: sets and indexings. A set that is not closed lasts until it is next evaluated. */
 const hr_set *hr_evaluate_set(hr_reader *reader, hr_syntax *syntax);
@@ -111,7 +111,7 @@ bool hr_sum_in_batches(hr_reader *reader, const hr_syntax *sum, double *total);
 /* arithmetic.c: operations on numbers and nodes, checked, and blamed on `at`. */
 hr_value hr_operate(hr_reader *reader, hr_syntax *at, hr_op op, hr_value a, hr_value b);
 /* The value of a node that was just made, when the graph had `count_before` nodes. Records where
- * it was written if it is nonlinear. */
+ * it was written if it is nonlinear in the variables, or can fail in a scenario. */
 hr_value hr_adopt_node(hr_reader *reader, hr_syntax *at, hr_node node, int count_before);
 /* Fails if the value is infinite. */
 hr_node hr_finite_node(hr_reader *reader, const hr_syntax *at, hr_value value);

@@ -103,7 +103,7 @@ void hr_count_entries(hr_reader *reader, const hr_statement *statement, double c
                       hr_format(reader->pool, "entries of '%s'", statement->name), HR_MAX_SET_SIZE);
     reader->entry_count += count;
     limit_terms(reader, statement->token, last, reader->entry_count);
-    hr_check_growth(reader, statement->token, last);
+    hr_check_expansion(reader, statement->token, last);
     hr_require_memory(reader->pool, count * bytes, "expanding the model");
 }
 
@@ -118,10 +118,10 @@ void hr_count_row(hr_reader *reader, const hr_syntax *at, hr_node body) {
     hr_release(walk.visits);
     hr_release(walk.roots);
     limit_terms(reader, at->first, at->last, reader->entry_count);
-    hr_check_growth(reader, at->first, at->last);
+    hr_check_expansion(reader, at->first, at->last);
 }
 
-void hr_check_growth(hr_reader *reader, const hr_token *first, const hr_token *last) {
+void hr_check_expansion(hr_reader *reader, const hr_token *first, const hr_token *last) {
     int nodes = reader->graph->count;
     limit_steps(reader, first, last, (double)reader->steps);
     limit_terms(reader, first, last, nodes);

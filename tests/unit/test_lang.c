@@ -232,12 +232,13 @@ static void nonlinear_terms_have_origins(hr_pool *pool) {
     hr_problem *p =
         read_text(pool, "var x; recourse y; random d;\n"
                         "minimize c: 2 * x + E[exp(d) * y + 3 * x *  # note\n log(y)];");
-    assert_int_equal(p->origin_count, 2);
-    assert_string_equal(p->origins[0].text, "log(y)");
-    assert_string_equal(p->origins[0].place, "m.hr:3:2");
-    assert_string_equal(p->origins[1].text, "3 * x * log(y)");
-    assert_string_equal(p->origins[1].place, "m.hr:2:36");
-    assert_near(value_at_probe(p, p->origins[1].node), 2 * log(10), 1e-15);
+    assert_int_equal(p->origin_count, 3);
+    assert_string_equal(p->origins[0].text, "exp(d)");
+    assert_string_equal(p->origins[1].text, "log(y)");
+    assert_string_equal(p->origins[1].place, "m.hr:3:2");
+    assert_string_equal(p->origins[2].text, "3 * x * log(y)");
+    assert_string_equal(p->origins[2].place, "m.hr:2:36");
+    assert_near(value_at_probe(p, p->origins[2].node), 2 * log(10), 1e-15);
 }
 
 static void distributions_get_their_parameters(hr_pool *pool) {
