@@ -1,5 +1,6 @@
 #include "api/document.h"
 
+#include <errno.h>
 #include <math.h>
 #include <string.h>
 
@@ -26,8 +27,9 @@ hr_document hr_document_parse(hr_pool *pool, const char *source, const char *tex
     if (!text[strspn(text, " \t\n")])
         hr_fail(pool, HR_FAULT_INPUT, "%s: it is empty; expected a result in JSON", source);
     json_error_t error;
+    errno = 0; /* Jansson reports some failed allocations as bad syntax */
     json_t *json = json_loads(text, JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &error);
-    if (!json && error.text[0] && json_error_code(&error) != json_error_out_of_memory)
+    if (!json && error.text[0] && errno != ENOMEM)
         hr_fail(pool, HR_FAULT_INPUT, "%s:%d:%d: not a result in JSON: %s", source, error.line,
                 error.column, error.text);
     hr_document document = own(pool, json);

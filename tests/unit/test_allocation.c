@@ -5,6 +5,7 @@
 
 #include <hedgerow.h>
 
+#include <errno.h>
 #include <jansson.h>
 #include <stdlib.h>
 
@@ -17,16 +18,23 @@ void *__wrap_malloc(size_t size);
 void *__wrap_calloc(size_t count, size_t size);
 void *__wrap_realloc(void *items, size_t size);
 
+static bool refused(void) {
+    if (++allocations != doomed)
+        return false;
+    errno = ENOMEM;
+    return true;
+}
+
 void *__wrap_malloc(size_t size) {
-    return ++allocations == doomed ? NULL : __real_malloc(size);
+    return refused() ? NULL : __real_malloc(size);
 }
 
 void *__wrap_calloc(size_t count, size_t size) {
-    return ++allocations == doomed ? NULL : __real_calloc(count, size);
+    return refused() ? NULL : __real_calloc(count, size);
 }
 
 void *__wrap_realloc(void *items, size_t size) {
-    return ++allocations == doomed ? NULL : __real_realloc(items, size);
+    return refused() ? NULL : __real_realloc(items, size);
 }
 
 typedef struct {
