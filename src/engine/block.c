@@ -19,7 +19,7 @@ typedef struct {
     hr_block *block;
     hr_node *outputs;
     int output_count;
-    coded_entries hessian, jacobian, varying, coupling;
+    coded_entries hessian, jacobian, varying, coupling, members;
 } builder;
 
 static int add_output(builder *b, double scale, hr_node value) {
@@ -38,24 +38,28 @@ static double residual_scale(const builder *b, int node) {
     return scales->node[node] * (hr_form_is_column(b->form, node) ? scales->cost : 1);
 }
 
-/* Codes either the entries that couple the border to an own node, or the others. */
-static void code_entries(builder *b, const hr_entries *from, coded_entries *to, bool coupled) {
+/* Codes either the entries that every solve needs, or the others. */
+static void code_entries(builder *b, const hr_entries *from, coded_entries *to, bool early) {
     int own = b->form->extent.own;
     for (int e = 0; e < from->count; e++) {
         hr_entry at = from->items[e];
-        if (((at.a < own) != (at.b < own)) != coupled)
+        bool coupled = (at.a < own) != (at.b < own);
+        bool member = at.a >= b->form->extent.rows_end && at.a < own;
+        if ((coupled || member) != early)
             continue;
         int slot = add_output(b, residual_scale(b, at.a) * b->block->scales.node[at.b], at.value);
         add_coded(b, to, at.a, at.b, slot);
+        if (member)
+            add_coded(b, &b->members, at.a, at.b, slot);
         if (coupled)
             add_coded(b, &b->coupling, at.a < own ? at.b : at.a, at.a < own ? at.a : at.b, slot);
     }
 }
 
-static void code_matrix(builder *b, bool coupled) {
-    code_entries(b, &b->form->hessian, &b->hessian, coupled);
-    code_entries(b, &b->form->jacobian, &b->jacobian, coupled);
-    code_entries(b, &b->form->curved, &b->varying, coupled);
+static void code_matrix(builder *b, bool early) {
+    code_entries(b, &b->form->hessian, &b->hessian, early);
+    code_entries(b, &b->form->jacobian, &b->jacobian, early);
+    code_entries(b, &b->form->curved, &b->varying, early);
 }
 
 static void code_ranges(builder *b) {
@@ -89,7 +93,7 @@ static void compile(builder *b, int early_count) {
     block->program =
         hr_program_compile(b->pool, b->graph, b->outputs, b->output_count, early_count);
     const int *slots = block->program->outputs;
-    coded_entries *lists[] = {&b->hessian, &b->jacobian, &b->varying, &b->coupling};
+    coded_entries *lists[] = {&b->hessian, &b->jacobian, &b->varying, &b->coupling, &b->members};
     for (int l = 0; l < HR_LENGTH(lists); l++)
         for (int e = 0; e < lists[l]->count; e++)
             lists[l]->items[e].slot = slots[lists[l]->items[e].slot];
@@ -285,6 +289,7 @@ hr_block *hr_make_block(hr_pool *pool, hr_problem *problem, const hr_form *form,
     block->jacobian = group_lines(&b, &b.jacobian);
     block->varying = group_lines(&b, &b.varying);
     block->coupling = group_lines(&b, &b.coupling);
+    block->members = group_lines(&b, &b.members);
     plan_factorization(&b);
     hr_pool_free(b.scratch);
     return block;

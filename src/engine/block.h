@@ -37,7 +37,7 @@ typedef struct {
     int *border_source;
     int *leaf_node[HR_LEAF_KINDS]; /* the node of each leaf; NULL for a kind that is data */
 
-    hr_program *program; /* its early outputs are the bounds and the coupling */
+    hr_program *program; /* its early outputs are the bounds, `coupling` and `members` */
     int slot_count;      /* the program's, then the cones' blocks, then the given entries */
     int given_slot;
     int constant;
@@ -47,6 +47,7 @@ typedef struct {
     hr_sparse hessian, jacobian;
     hr_sparse varying;  /* in the matrix, but not in the residual */
     hr_sparse coupling; /* all entries between a border node, the line, and an own node */
+    hr_sparse members;  /* the cone members' lines of the Jacobian */
     hr_cell *assembly;  /* each entry's spot in the panels, and its slot */
     int assembly_count;
 

@@ -97,8 +97,8 @@ void batch_set_rhs(batch *b, const direction *d) PER_WIDTH(batch_set_rhs);
 void batch_set_centering(batch *b, lanes rate) PER_WIDTH(batch_set_centering);
 /* solution = K^-1 (rhs - B border_step), where NULL is no step. */
 void batch_solve(batch *b, const double *border_step) PER_WIDTH(batch_solve);
-/* After a solve, the product B' solution at one line of the coupling. */
-lanes batch_coupled(const batch *b, int line) PER_WIDTH(batch_coupled);
+/* One line of a matrix, times `solution`. */
+lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line) PER_WIDTH(batch_line_product);
 /* Completes a direction from `solution`. */
 void batch_recover(batch *b, direction *d) PER_WIDTH(batch_recover);
 

@@ -74,16 +74,6 @@ void cones_pull(batch *b, const direction *d, lanes rate) {
     }
 }
 
-void cones_recover(batch *b, direction *d) {
-    for (int k = 0; k < b->block->cone_count; k++) {
-        open_cone c = open_at(b, k);
-        c.is->apply(&c.cone, false, d->dual + c.first, c.u);
-        c.is->apply(&c.cone, true, c.u, c.v);
-        for (int m = 0; m < c.size; m++)
-            d->value[c.first + m] += c.v[m];
-    }
-}
-
 /* For targets of zero W^-T ds = -lambda - W dz, so Mehrotra's term is (lambda + W dz) o W dz. */
 step_outlook cones_predict(batch *b, step_outlook outlook) {
     const direction *d = &b->step;

@@ -15,7 +15,6 @@ void cones_linearize(batch *b, double regularization, batch_errors *errors)
     PER_WIDTH(cones_linearize);
 /* Sets the members' `rhs` for a direction's aims, or with NULL for `rate` times the identity. */
 void cones_pull(batch *b, const direction *d, lanes rate) PER_WIDTH(cones_pull);
-void cones_recover(batch *b, direction *d) PER_WIDTH(cones_recover);
 step_outlook cones_predict(batch *b, step_outlook outlook) PER_WIDTH(cones_predict);
 void cones_retarget(batch *b, lanes keep, lanes target) PER_WIDTH(cones_retarget);
 step_pair cones_crowding(batch *b, const direction *d) PER_WIDTH(cones_crowding);

@@ -36,7 +36,7 @@ static void condense(turn *t, int vector) {
     const hr_sparse *coupling = &t->b.block->coupling;
     batch_solve(&t->b, NULL);
     for (int k = 0; k < coupling->lines; k++)
-        add(t, border_sum(t, vector, coupling->node[k]), batch_coupled(&t->b, k));
+        add(t, border_sum(t, vector, coupling->node[k]), batch_line_product(&t->b, coupling, k));
 }
 
 static void find_direction(turn *t, const direction *aims, direction *d) {

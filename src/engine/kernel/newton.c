@@ -55,32 +55,36 @@ void batch_solve(batch *b, const double *border_step) {
     const hr_sparse *coupling = &block->coupling;
     for (int v = 0; v < block->extent.own; v++)
         b->solution[v] = b->rhs[v];
+    for (int v = block->extent.own; v < block->extent.nodes; v++)
+        b->solution[v] = splat(border_step ? border_step[v - block->extent.own] : 0);
     for (int k = 0; border_step && k < coupling->lines; k++) {
-        lanes step = splat(border_step[coupling->node[k] - block->extent.own]);
+        lanes step = b->solution[coupling->node[k]];
         for (int e = coupling->start[k]; e < coupling->start[k + 1]; e++)
             b->solution[coupling->cells[e].node] -= b->slots[coupling->cells[e].slot] * step;
     }
     ldl_solve(&block->plan, b->factor, b->solution);
 }
 
-lanes batch_coupled(const batch *b, int line) {
-    const hr_sparse *coupling = &b->block->coupling;
+lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line) {
     lanes sum = splat(0);
-    for (int e = coupling->start[line]; e < coupling->start[line + 1]; e++)
-        sum += b->slots[coupling->cells[e].slot] * b->solution[coupling->cells[e].node];
+    for (int e = matrix->start[line]; e < matrix->start[line + 1]; e++)
+        sum += b->slots[matrix->cells[e].slot] * b->solution[matrix->cells[e].node];
     return sum;
 }
 
-/* dr = (dnu + pull + nu) / D, and a cone's W'W stands in the place of 1 / D. */
+/* A row has dr = (dnu + pull + nu) / D. The like formula for a cone would lose half the digits, as
+ * W'W has eigenvalues of 1 / mu and mu, so its slacks follow their bodies instead. */
 void batch_recover(batch *b, direction *d) {
     const hr_extent *extent = &b->block->extent;
+    const hr_sparse *members = &b->block->members;
     for (int v = 0; v < extent->columns; v++)
         d->value[v] = b->solution[v];
     for (int v = extent->columns; v < extent->members_end; v++) {
         d->dual[v] = b->solution[v];
-        d->value[v] = b->rhs[v] + b->violation[v];
+        d->value[v] = b->violation[v];
     }
     for (int v = extent->columns; v < extent->rows_end; v++)
-        d->value[v] += b->give[v] * d->dual[v];
-    cones_recover(b, d);
+        d->value[v] = (d->value[v] + b->rhs[v]) + b->give[v] * d->dual[v];
+    for (int k = 0; k < members->lines; k++)
+        d->value[members->node[k]] += batch_line_product(b, members, k);
 }
