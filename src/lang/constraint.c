@@ -6,7 +6,6 @@
 
 enum {
     BY_SCENARIO = HR_USES_RANDOM | HR_USES_RECOURSE,
-    DECIDED = HR_USES_VARIABLES | HR_USES_EXPECT,
 };
 
 /* An expression as outside + E[inside]. */
@@ -83,10 +82,10 @@ static hr_row relate(hr_reader *reader, const char *name, hr_node left, hr_token
                      hr_node right) {
     hr_graph *graph = reader->graph;
     bool bounds_below = relation != HR_TOKEN_AT_MOST, bounds_above = relation != HR_TOKEN_AT_LEAST;
-    if (hr_uses(graph, right, DECIDED) && !hr_uses(graph, left, DECIDED))
+    if (hr_uses(graph, right, HR_USES_DECISIONS) && !hr_uses(graph, left, HR_USES_DECISIONS))
         return (hr_row){name, bounds_above ? left : HR_MINUS_INFINITY, right,
                         bounds_below ? left : HR_INFINITY};
-    if (hr_uses(graph, right, DECIDED)) {
+    if (hr_uses(graph, right, HR_USES_DECISIONS)) {
         left = hr_sub(graph, left, right);
         right = HR_ZERO;
     }
@@ -97,8 +96,8 @@ static hr_row relate(hr_reader *reader, const char *name, hr_node left, hr_token
 /* With a decision in either end, as in -t <= x <= t, it takes two rows. */
 static void add_range(hr_reader *reader, hr_syntax *at, hr_row row) {
     hr_pool *pool = reader->problem->pool;
-    if (!hr_uses(reader->graph, row.lower, DECIDED) &&
-        !hr_uses(reader->graph, row.upper, DECIDED)) {
+    if (!hr_uses(reader->graph, row.lower, HR_USES_DECISIONS) &&
+        !hr_uses(reader->graph, row.upper, HR_USES_DECISIONS)) {
         add_row(reader, at, row);
         return;
     }

@@ -13,7 +13,7 @@ static void define_next(hr_reader *reader, hr_statement *statement, hr_syntax *s
                             ? "a param is data; declare this one with 'random' instead"
                             : "a param is data; declare this one with 'let' instead");
     if (statement->kind == HR_STATEMENT_RANDOM && (uses & ~(unsigned)HR_USES_RANDOM))
-        hr_fail_for_use(reader, syntax, HR_USES_VARIABLES | HR_USES_EXPECT,
+        hr_fail_for_use(reader, syntax, HR_USES_DECISIONS,
                         "a random value may hold only data and other random values; declare this "
                         "one with 'let' instead");
     if (isinf(value.number))
@@ -71,7 +71,7 @@ static hr_node evaluate_bound(hr_reader *reader, const hr_statement *variable, h
     hr_value value = hr_evaluate_quantity(reader, bound);
     unsigned uses = hr_value_uses(reader, value);
     if (uses & ~(unsigned)HR_USES_RANDOM)
-        hr_fail_for_use(reader, bound, HR_USES_VARIABLES | HR_USES_EXPECT,
+        hr_fail_for_use(reader, bound, HR_USES_DECISIONS,
                         "a bound may not hold one; write it as a constraint, with 'subject to'");
     if (uses && variable->kind == HR_STATEMENT_VAR)
         hr_fail_for_use(reader, bound, uses,

@@ -3,10 +3,6 @@
 
 #include "lang/reader.h"
 
-enum {
-    DECIDED = HR_USES_VARIABLES | HR_USES_EXPECT,
-};
-
 static const hr_value zero = {0}, one = {.number = 1};
 
 hr_value hr_evaluate_data(hr_reader *reader, hr_syntax *syntax, const char *role) {
@@ -103,8 +99,8 @@ static hr_value evaluate_negation(hr_reader *reader, hr_syntax *negation) {
 
 static hr_value evaluate_undecided(hr_reader *reader, hr_syntax *syntax) {
     hr_value value = hr_evaluate_syntax(reader, syntax);
-    if (hr_value_uses(reader, value) & DECIDED)
-        hr_fail_for_use(reader, syntax, DECIDED,
+    if (hr_value_uses(reader, value) & HR_USES_DECISIONS)
+        hr_fail_for_use(reader, syntax, HR_USES_DECISIONS,
                         "a condition may hold only data and random values; try min, max or abs");
     return value;
 }

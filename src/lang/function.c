@@ -74,7 +74,7 @@ static hr_value apply_penalty(hr_reader *reader, hr_syntax *call, hr_penalty_sha
     int count_before = reader->graph->count;
     if (argument.kind == HR_VALUE_NUMBER)
         node = hr_constant(reader->graph, hr_penalty_value(&shape, argument.number));
-    else if (hr_value_uses(reader, argument) & (HR_USES_VARIABLES | HR_USES_EXPECT))
+    else if (hr_value_uses(reader, argument) & HR_USES_DECISIONS)
         node = hr_penalty_of(reader->graph, hr_add_shape(reader->problem, shape), node);
     else
         hr_fail_for_use(reader, call, HR_USES_RANDOM, "a penalty's argument must hold a variable");

@@ -133,6 +133,16 @@ static bool passes_filters(const hr_item *item, int position) {
     return true;
 }
 
+void hr_bind_member(hr_reader *reader, const hr_indexing *indexing, const hr_item *item,
+                    const hr_set *set, int position) {
+    for (int k = 0; k < set->width; k++) {
+        int slot = item->slots[k];
+        if (slot >= 0)
+            reader->bindings[slot] = (hr_binding){hr_member_part(set, position, k), set, position,
+                                                  indexing->names[slot - indexing->first_slot]};
+    }
+}
+
 static bool advance_item(hr_reader *reader, const hr_indexing *indexing, hr_item *item) {
     const hr_set *set = item->set;
     int position;
@@ -143,12 +153,7 @@ static bool advance_item(hr_reader *reader, const hr_indexing *indexing, hr_item
         item->next = item->slices ? item->slices->links[position] : position + 1;
         reader->steps++;
     } while (item->is_filtered && !passes_filters(item, position));
-    for (int k = 0; k < set->width; k++) {
-        int slot = item->slots[k];
-        if (slot >= 0)
-            reader->bindings[slot] = (hr_binding){hr_member_part(set, position, k), set, position,
-                                                  indexing->names[slot - indexing->first_slot]};
-    }
+    hr_bind_member(reader, indexing, item, set, position);
     return true;
 }
 

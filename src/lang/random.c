@@ -67,7 +67,7 @@ static void push_parameter(draw *d, const hr_syntax *at, hr_value value) {
     if (value.kind == HR_VALUE_LABEL)
         hr_fail_at_syntax(reader, at, "a distribution's parameters are numbers, not labels");
     if (hr_value_uses(reader, value) & ~(unsigned)HR_USES_RANDOM)
-        hr_fail_for_use(reader, at, HR_USES_VARIABLES | HR_USES_EXPECT,
+        hr_fail_for_use(reader, at, HR_USES_DECISIONS,
                         "a distribution may depend only on data and random values; put the "
                         "decision's effect in a cost or a constraint");
     bool is_limit = d->law == HR_LAW_TRUNCNORMAL && d->count >= 2;

@@ -11,6 +11,10 @@ enum {
     HR_MOST_STEPS = 1000000000, /* operations in working out a model, those on data included */
 };
 
+enum {
+    HR_USES_DECISIONS = HR_USES_VARIABLES | HR_USES_EXPECT, /* what cannot stand in a bound */
+};
+
 /* An index's value, and where it was found. */
 typedef struct {
     hr_value value;
@@ -66,7 +70,7 @@ void hr_parse_model(hr_reader *reader);
 /* size.c: the limits on a model's expansion. */
 void hr_limit_span(hr_reader *reader, const hr_token *first, const hr_token *last, double count,
                    const char *what, int64_t limit);
-/* Refuses, before any work, a statement whose loops are sure to pass a limit. */
+/* Refuses, before any work, a statement whose loops are set to pass a limit. */
 void hr_foresee_size(hr_reader *reader, hr_statement *statement);
 /* Counts entries of about `bytes` each against the limits and the memory. */
 void hr_count_entries(hr_reader *reader, const hr_statement *statement, double count, double bytes);
@@ -84,6 +88,8 @@ typedef struct {
     hr_indexing *indexing;
     bool started;
 } hr_loop;
+void hr_bind_member(hr_reader *reader, const hr_indexing *indexing, const hr_item *item,
+                    const hr_set *set, int position);
 /* Binds the indices to their next values; false when there are none. */
 bool hr_loop_next(hr_reader *reader, hr_loop *loop);
 /* The name of a statement's entry at the current indices, in the problem's pool. */

@@ -42,22 +42,58 @@ static void limit_steps(hr_reader *reader, const hr_token *first, const hr_token
  * variables then stands in each of the statement's `rows`. */
 static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats, double rows);
 
-/* The least number of times that a loop's body runs, if the loop does `repeats` times. */
+/* Whether it only adds and subtracts constants, and indices that run over ranges. */
+static bool is_affine_in_indices(const hr_reader *reader, const hr_syntax *syntax) {
+    if (hr_is_closed(syntax))
+        return true;
+    if (syntax->kind == HR_SYNTAX_INDEX)
+        return reader->bindings[syntax->slot].set->is_range;
+    bool is_affine = syntax->kind == HR_SYNTAX_RANGE ||
+                     (syntax->kind == HR_SYNTAX_CHAIN && syntax->parts[1]->joint <= HR_TOKEN_MINUS);
+    for (int k = 0; k < syntax->count && is_affine; k++)
+        is_affine = is_affine_in_indices(reader, syntax->parts[k]);
+    return is_affine;
+}
+
+/* How often a loop's body runs if the loop does `repeats` times, or 0 if that is not known. Each
+ * index is left at its middle member, where a range such as 1..i has about its mean size. */
 static double foresee_loop(hr_reader *reader, const hr_indexing *indexing, double repeats) {
-    int k = 0;
-    for (; k < indexing->count && repeats > 0; k++) {
-        const hr_item *item = &indexing->items[k];
-        if (item->is_filtered || !hr_is_closed(item->source))
-            break;
+    for (int n = 0; n < indexing->count && repeats > 0; n++) {
+        const hr_item *item = &indexing->items[n];
+        if (item->is_filtered || !is_affine_in_indices(reader, item->source))
+            return 0;
         foresee(reader, item->source, 1, 1);
-        repeats *= hr_evaluate_set(reader, item->source)->size;
+        const hr_set *set = hr_evaluate_set(reader, item->source);
+        repeats *= set->size;
+        if (set->size)
+            hr_bind_member(reader, indexing, item, set, (set->size - 1) / 2);
     }
-    return k == indexing->count ? repeats : 0;
+    return repeats;
+}
+
+static int count_variables(hr_reader *reader, hr_node node) {
+    hr_graph *graph = reader->graph;
+    hr_walk walk = hr_walk_from(reader->pool, graph, &node, 1, hr_uses, HR_USES_VARIABLES);
+    int count = 0;
+    for (int v = 0; v < walk.count; v++) {
+        int op = graph->nodes[walk.visits[v].node].op;
+        count += op == HR_OP_FIRST || op == HR_OP_RECOURSE;
+    }
+    reader->steps += walk.count;
+    hr_release(walk.visits);
+    hr_release(walk.roots);
+    return count;
 }
 
 static void foresee(hr_reader *reader, hr_syntax *syntax, double repeats, double rows) {
     if (!syntax || repeats == 0 || syntax->kind == HR_SYNTAX_IF || syntax->kind == HR_SYNTAX_LOGIC)
         return;
+    if (syntax->kind == HR_SYNTAX_REFERENCE && syntax->uses && hr_is_closed(syntax) && rows > 1) {
+        hr_value value = hr_evaluate_syntax(reader, syntax);
+        if (value.kind == HR_VALUE_NODE)
+            limit_terms(reader, syntax->first, syntax->last,
+                        rows * count_variables(reader, value.id));
+    }
     if (syntax->kind == HR_SYNTAX_ITERATED || syntax->kind == HR_SYNTAX_INDEXED_SET) {
         const hr_indexing *indexing = syntax->indexing;
         if (hr_is_closed(syntax))
@@ -108,15 +144,7 @@ void hr_count_entries(hr_reader *reader, const hr_statement *statement, double c
 }
 
 void hr_count_row(hr_reader *reader, const hr_syntax *at, hr_node body) {
-    hr_graph *graph = reader->graph;
-    hr_walk walk = hr_walk_from(reader->pool, graph, &body, 1, hr_uses, HR_USES_VARIABLES);
-    for (int v = 0; v < walk.count; v++) {
-        int op = graph->nodes[walk.visits[v].node].op;
-        reader->entry_count += op == HR_OP_FIRST || op == HR_OP_RECOURSE;
-    }
-    reader->steps += walk.count;
-    hr_release(walk.visits);
-    hr_release(walk.roots);
+    reader->entry_count += count_variables(reader, body);
     limit_terms(reader, at->first, at->last, reader->entry_count);
     hr_check_expansion(reader, at->first, at->last);
 }

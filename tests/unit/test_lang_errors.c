@@ -187,6 +187,9 @@ static void sizes_past_the_limits_are_refused(hr_pool *pool) {
         {"param p = sum{i in 1..1e6, j in 1..1e6: i > j} 1;", "operations"},
         {"var z{1..1e4}; subject to c{1..1e4}: sum{i in 1..1e4} z[i] <= 1;",
          "terms in the expanded model"},
+        {"param p = sum{i in 1..1e7, j in 1..i} i * j;", "50,000,000,000,0"},
+        {"var z{1..1e4}; let s = sum{i in 1..1e4} z[i]; subject to c{1..1e6}: s <= 1;",
+         "10,000,000,000 terms"},
         {"param p{i in 1..1e6} = sum{j in 1..1e6} i;", "operations"},
         {"subject to c: psd{i in 1..1e5, j in 1..1e5} (x);", "terms in the expanded model"},
     };
