@@ -182,10 +182,12 @@ def test_a_bad_solution_is_named(hedgerow, write, text, words):
 def test_a_start_picks_the_basin(hedgerow, write):
     write(
         "wells.hr",
-        "var x{1..2} >= -1, <= 1; recourse y{1..2} >= -1, <= 1;"
+        "var x{1..2} >= -1, <= 1, := -0.9; recourse y{1..2} >= -1, <= 1;"
         "minimize cost: E[sum{i in 1..2} x[i] * y[i]];",
     )
-    write("start.json", '{"x": [0.9, -0.9], "gone": 1}')
+    own = hedgerow.solve("wells.hr")["first_stage"]
+    assert own == pytest.approx({"x[1]": -1, "x[2]": -1}, abs=1e-5)
+    write("start.json", '{"x": [0.9, null], "gone": 1}')
     result = hedgerow.solve("wells.hr", "--start", "start.json")
     assert result["first_stage"] == pytest.approx({"x[1]": 1, "x[2]": -1}, abs=1e-5)
     assert "'gone'" in result["warnings"][0]

@@ -64,15 +64,26 @@ static void take_member(matching *m, const char *name, const json_t *value) {
     m->matched++;
 }
 
-/* The values are for the engine's form where there is one, with its added columns filled in. */
-static matching match(hr_job *job, const char *source, json_t *json) {
-    hr_pool *pool = job->pool;
+/* A NAN for each first-stage column, of the engine's form where there is one. */
+static double *blank_decision(const hr_job *job) {
     const hr_problem *problem = job->result->structure->problem;
     int columns = (problem ? problem : job->result->written)->first.column_count;
-    const hr_layout *layout = hr_result_layout(job->result, HR_FIRST_STAGE);
-    matching m = {pool, source, layout, {pool}, {pool}, HR_NEW(pool, double, columns)};
+    double *values = HR_NEW(job->pool, double, columns);
     for (int k = 0; k < columns; k++)
-        m.values[k] = NAN;
+        values[k] = NAN;
+    return values;
+}
+
+static double *completed(const hr_job *job, double *values) {
+    if (job->result->structure->problem)
+        hr_complete_first(job->pool, job->result->structure->problem, values);
+    return values;
+}
+
+static matching match(hr_job *job, const char *source, json_t *json) {
+    hr_pool *pool = job->pool;
+    const hr_layout *layout = hr_result_layout(job->result, HR_FIRST_STAGE);
+    matching m = {pool, source, layout, {pool}, {pool}, blank_decision(job)};
     for (int k = 0; k < layout->count; k++)
         hr_names_add(&m.entries, layout->names[k]);
     for (int k = 0; k < layout->array_count; k++)
@@ -80,8 +91,6 @@ static matching match(hr_job *job, const char *source, json_t *json) {
     json_t *decision = decision_of(&m, json);
     for (void *at = json_object_iter(decision); at; at = json_object_iter_next(decision, at))
         take_member(&m, json_object_iter_key(at), json_object_iter_value(at));
-    if (problem)
-        hr_complete_first(pool, problem, m.values);
     return m;
 }
 
@@ -91,10 +100,7 @@ static const char *about_stranger(const matching *m) {
                      hr_did_you_mean(m->pool, m->stranger, m->layout->names, m->layout->count));
 }
 
-const double *hr_read_start(hr_job *job) {
-    const hr_named_text *start = job->settings->start;
-    if (!start)
-        return NULL;
+static double *given_start(hr_job *job, const hr_named_text *start) {
     matching m =
         match(job, start->name, hr_document_parse(job->pool, start->name, start->text).json);
     if (m.stranger && !m.matched)
@@ -102,6 +108,19 @@ const double *hr_read_start(hr_job *job) {
     if (m.stranger)
         hr_warn(&job->warnings, "%s (it is left out of the start)", about_stranger(&m));
     return m.values;
+}
+
+const double *hr_read_start(hr_job *job) {
+    const hr_named_text *start = job->settings->start;
+    const hr_stage *first = &job->result->written->first;
+    double *values = start ? given_start(job, start) : blank_decision(job);
+    bool any = false;
+    for (int k = 0; k < first->named_columns; k++) {
+        if (isnan(values[k]) && first->columns[k].has_start)
+            values[k] = first->columns[k].start;
+        any = any || !isnan(values[k]);
+    }
+    return any ? completed(job, values) : NULL;
 }
 
 static double *read_prices(const hr_job *job, const char *source, const json_t *duals) {
@@ -152,7 +171,7 @@ hr_answer hr_read_solution(hr_job *job) {
             hr_fail(job->pool, HR_FAULT_INPUT, "%s: no value for the first-stage variable '%s'",
                     source, m.layout->names[k]);
     hr_answer answer = hr_empty_answer();
-    answer.first = m.values;
+    answer.first = completed(job, m.values);
     if (job->result->written->mean_count)
         answer.prices = read_prices(job, source, json_object_get(json, "duals"));
     if (json_is_object(json_object_get(json, "policy")))

@@ -4,7 +4,7 @@
 
 #include "api/job.h"
 
-/* The settings' start for each first-stage column of the task, NAN where it has none; or NULL. */
+/* For each first-stage column, the settings' start, else the model's, else NAN; NULL if all are. */
 const double *hr_read_start(hr_job *job);
 
 /* job->solution as an answer with `first`, `prices` and `policy`. Fails unless it has the model's
