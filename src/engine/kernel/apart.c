@@ -89,7 +89,7 @@ static void iterate(batch *b, batch_errors errors, double tolerance, lane_mask r
     step_pair length = step_lengths(batch_crowding(b, &b->step), remaining, block->is_linear);
     if (block->is_curved)
         length.primal = length.dual = search(b, length.primal, target, errors.products, running);
-    if (TUNE(alog, 0)) fprintf(stderr, "cost %.8e p %.1e d %.1e prod %.1e mis %.1e rem %.3f a %.3f %.3f run %d\n", LANE(b->facts->cost,0), LANE(errors.primal,0), LANE(errors.dual,0), LANE(errors.products,0), LANE(errors.mismatch,0), LANE(remaining,0), LANE(length.primal,0), LANE(length.dual,0), (int)LANE(only(running, splat(1)), 0));
+    if (TUNE(alog, 0)) fprintf(stderr, "cost %.8e p %.1e d %.1e prod %.1e mis %.1e rem %.3f a %.3f %.3f run %d\n", LANE(b->facts->cost,0), LANE(errors.primal,0), LANE(errors.dual,0), LANE(errors.products,0), LANE(errors.mismatch,0), LANE(remaining,0), LANE(length.primal,0), LANE(length.dual,0), any(running));
     batch_advance(b, length, running);
 }
 
