@@ -47,8 +47,8 @@ static void write_head(const hr_page *page) {
     write_note(page, report->answer->message);
     for (int i = 0; i < report->answer->fault_count; i++)
         write_note(page, hr_format(page->pool, "At fault: %s", report->answer->faults[i]));
-    if (page->evaluation && !report->assessment) /* whose notes have it */
-        write_note(page, page->evaluation->message);
+    if (page->evaluation && page->evaluation->message && !report->assessment) /* it has notes */
+        write_note(page, hr_format(page->pool, "On evaluation, %s.", page->evaluation->message));
 }
 
 static const char *basis_words(hr_basis basis) {
@@ -88,7 +88,7 @@ static void write_tiles(const hr_page *page) {
 
 static void write_worth(const hr_page *page, const char *label, hr_estimate worth,
                         const char *meaning) {
-    hr_html_tile(page, label, hr_html_number(page, worth.mean),
+    hr_html_tile(page, label, hr_html_digits(page, worth.mean, worth.error > 0 ? 3 : 6),
                  hr_format(page->pool, "%s<br>%s", meaning, hr_html_interval(page, worth)));
 }
 

@@ -1,5 +1,7 @@
 #include "assess/page/plots.h"
 
+#include "base/number.h"
+
 enum {
     MOST_POINTS = 400, /* of a line */
     MOST_DOTS = 40,
@@ -46,9 +48,9 @@ static double pixel(const axis *scale, double value) {
            (scale->to - scale->from) * ((value - scale->low) / (scale->high - scale->low));
 }
 
-/* 1, 2 or 5 times a power of ten, for three to six ticks. */
+/* 1, 2 or 5 times a power of ten, for three to seven ticks. */
 static double tick_step(const axis *scale) {
-    double rough = (scale->high - scale->low) / 6;
+    double rough = (scale->high - scale->low) / 7;
     double unit = pow(10, floor(log10(rough)));
     double step = unit * (rough <= unit ? 1 : rough <= 2 * unit ? 2 : rough <= 5 * unit ? 5 : 10);
     return scale->kind == AXIS_WHOLE || scale->kind == AXIS_POWERS ? fmax(step, 1) : step;
@@ -59,7 +61,12 @@ static const char *tick_label(const hr_page *page, const axis *scale, double val
         return hr_html_percent(page, value);
     if (scale->kind == AXIS_POWERS)
         return value == 0 ? "1" : hr_format(page->pool, "1e%d", (int)value);
-    return hr_html_digits(page, value, 2 + (int)log10(fmax(1, fabs(value) / step)));
+    int digits = 2 + (int)log10(fmax(1, fabs(value) / step));
+    if (fmax(fabs(scale->low), fabs(scale->high)) < 1e8)
+        return hr_html_digits(page, value, digits);
+    char brief[HR_NUMBER_SIZE];
+    hr_print_rounded(brief, value + 0.0, digits);
+    return hr_html_text(page, brief);
 }
 
 /* Labels the ticks of `scale`, with grid lines that run along `across`. */
@@ -85,8 +92,8 @@ static void draw_ticks(const hr_page *page, const axis *scale, const axis *acros
 }
 
 static void open_figure(const hr_page *page, int width, int height, const char *label) {
-    HR_HTML(page, "<figure><svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">\n", width,
-            height, label);
+    HR_HTML(page, "<figure><svg viewBox=\"0 0 %d %d\" style=\"min-width:%dpx\" role=\"img\" aria-label=\"%s\">\n", width,
+            height, width * 2 / 3, label);
 }
 
 static void close_figure(const hr_page *page, const char *caption) {
@@ -150,7 +157,7 @@ static bool has_series(const hr_page *page, series which, axis *y) {
 static axis open_steps(const hr_page *page, axis *y, const char *label) {
     const hr_report *report = page->report;
     bool rising = has_rising_iterations(report);
-    axis x = empty_axis(84, 450, AXIS_WHOLE);
+    axis x = empty_axis(92, 450, AXIS_WHOLE);
     cover(&x, rising ? report->steps[0].iteration : 1);
     cover(&x, rising ? report->steps[report->step_count - 1].iteration : report->step_count);
     widen(&x, 0.02);
@@ -192,22 +199,30 @@ void hr_plot_residuals(const hr_page *page) {
     close_figure(page, caption);
 }
 
+static void draw_bar(const hr_page *page, const axis *x, const axis *y, double from, double to,
+                     double share, const char *colour) {
+    double top = fmin(pixel(y, share), y->from - 1);
+    if (share > 0)
+        HR_HTML(page,
+                "<rect class=\"solid %s\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\">"
+                "<title>%s to %s: %s</title></rect>\n",
+                colour, pixel(x, from) + 0.5, top, pixel(x, to) - pixel(x, from) - 1, y->from - top,
+                hr_html_number(page, from), hr_html_number(page, to), hr_html_percent(page, share));
+}
+
+/* From the worst end, so that the first 5% are amber. */
 static void draw_bins(const hr_page *page, const axis *x, const axis *y) {
     const hr_distribution *costs = &page->evaluation->distribution;
     double width = (costs->bins_to - costs->bins_from) / HR_BIN_COUNT;
-    double tail = costs->quantiles[page->sense < 0 ? 1 : HR_QUANTILE_COUNT - 2];
-    for (int b = 0; b < HR_BIN_COUNT; b++) {
+    double worst_left = 0.05;
+    for (int k = 0; k < HR_BIN_COUNT; k++) {
+        int b = page->sense < 0 ? k : HR_BIN_COUNT - 1 - k;
         double from = costs->bins_from + b * width;
-        bool is_worst = page->sense < 0 ? from < tail : from + width > tail;
-        double top = fmin(pixel(y, costs->bins[b]), y->from - 1);
-        if (costs->bins[b] > 0)
-            HR_HTML(page,
-                    "<rect class=\"solid %s\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\">"
-                    "<title>%s to %s: %s</title></rect>\n",
-                    is_worst ? "amber" : "green", pixel(x, from) + 0.5, top,
-                    pixel(x, from + width) - pixel(x, from) - 1, y->from - top,
-                    hr_html_number(page, from), hr_html_number(page, from + width),
-                    hr_html_percent(page, costs->bins[b]));
+        double worst = fmin(costs->bins[b], worst_left);
+        if (costs->bins[b] > worst)
+            draw_bar(page, x, y, from, from + width, costs->bins[b], "green");
+        draw_bar(page, x, y, from, from + width, worst, "amber");
+        worst_left -= worst;
     }
 }
 
@@ -229,9 +244,7 @@ void hr_plot_histogram(const hr_page *page) {
                 "<path class=\"mark\" d=\"M%.1f 20V%.1f\"/>"
                 "<text class=\"strong\" x=\"%.1f\" y=\"14\" text-anchor=\"middle\">mean</text>\n",
                 pixel(&x, mean), y.from, pixel(&x, mean));
-    close_figure(page,
-                 "The share of scenarios in each range. <b class=\"amber\">Amber</b> bars hold "
-                 "the worst 5%, and the end bars the last 0.1% beyond them.");
+    close_figure(page, "The share of scenarios in each range, with <b class=\"amber\">the worst 5%</b>. The end bars also hold the 0.1% beyond them.");
 }
 
 static void draw_estimate(const hr_page *page, const axis *x, const hr_plotted *row,

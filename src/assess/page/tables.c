@@ -13,7 +13,7 @@ enum {
 };
 
 /* An interior point ends this near a bound that it would meet. */
-static const double at_bound = 1e-7;
+static const double at_bound = 1e-6;
 static const double no_slack = 1e-5;
 static const double seldom = 1e-12;
 
@@ -30,8 +30,11 @@ static int by_size(const void *left, const void *right) {
     return a->size != b->size ? (a->size < b->size) - (a->size > b->size) : a->number - b->number;
 }
 
+/* To about five digits, so that entries that look equal keep the model's order. */
 static double size_of(double value) {
-    return isfinite(value) ? fabs(value) : 0;
+    int exponent;
+    double fraction = frexp(isfinite(value) ? fabs(value) : 0, &exponent);
+    return ldexp(round(fraction * 0x1p16), exponent - 16);
 }
 
 static bool meets(double value, double bound, double tolerance) {
@@ -298,7 +301,7 @@ void hr_page_constraints(const hr_page *page) {
         return;
     hr_html_section(
         page, "Binding constraints",
-        "A price is the change in the objective for each unit that the constraint's bound rises.");
+        "A price is the change in the objective for each unit that the constraint's bound rises. Its terms with variables count as its value.");
     if (problem->first.named_rows)
         write_first_rows(page);
     if (problem->mean_count)

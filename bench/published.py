@@ -1,0 +1,69 @@
+"""Compare `hedgerow assess` on 20term, storm and ssn with the published 95% intervals.
+
+FOLDER holds a subfolder of SMPS files for each. The true optimum lies below any decision's cost,
+and above the mean of sampled optima. So the two studies are consistent when each one's lower
+estimate lies, within both intervals, below the other's upper estimate.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+# Each is (estimate, half-width) of a lower and an upper bound on the optimum, from Linderoth,
+# Shapiro and Wright (2006) as quoted in github.com/fbastin/SMPSFormat.jl.
+PUBLISHED = {
+    "20term": ((254298.57, 38.74), (254311.55, 5.56)),
+    "storm": ((15498657.8, 73.9), (15498739.41, 19.11)),
+    "ssn": ((9.84, 0.10), (9.913, 0.022)),
+}
+
+Interval = tuple[float, float]
+
+
+def assess(arguments: argparse.Namespace, name: str) -> tuple[Interval, Interval, float]:
+    """Our lower and upper estimates, and the seconds that they took."""
+    line = [arguments.binary, "assess", arguments.folder / name, "--json", "--quiet"]
+    for flag in ("samples", "replications", "evaluations", "sampler", "seed"):
+        line += [f"--{flag}", str(getattr(arguments, flag))]
+    run = subprocess.run(line, stdout=subprocess.PIPE, check=False)
+    if run.returncode:
+        sys.exit(f"{name}: assess ended with status {run.returncode}")
+    result = json.loads(run.stdout)
+    lower, upper = (
+        (result[key], result["intervals"][key][1] - result[key]) for key in ("optimum", "objective")
+    )
+    return lower, upper, result["seconds"]
+
+
+def lies_below(lower: Interval, upper: Interval) -> bool:
+    return lower[0] - lower[1] <= upper[0] + upper[1]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--binary", default=Path(__file__).parent.parent / "build" / "hedgerow")
+    parser.add_argument("--only", choices=PUBLISHED)
+    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--replications", type=int, default=10)
+    parser.add_argument("--evaluations", type=int, default=20000)
+    parser.add_argument("--sampler", default="latin")
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    print("| model | lower | upper | published lower | published upper | consistent | seconds |")
+    print("|---|---|---|---|---|---|---|")
+    all_agree = True
+    for name in [arguments.only] if arguments.only else PUBLISHED:
+        lower, upper, seconds = assess(arguments, name)
+        their_lower, their_upper = PUBLISHED[name]
+        agrees = lies_below(lower, their_upper) and lies_below(their_lower, upper)
+        all_agree &= agrees
+        cells = [f"{x:,.2f} ± {reach:,.2f}" for x, reach in (lower, upper, *PUBLISHED[name])]
+        print("|", " | ".join([name, *cells, "yes" if agrees else "NO", f"{seconds:.0f}"]), "|")
+    return 0 if all_agree else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
