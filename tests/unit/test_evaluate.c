@@ -14,7 +14,8 @@ static hr_evaluation_task newsvendor(hr_pool *pool) {
     hr_node demand = hr_add_random(randomness, graph, "demand", "here", HR_LAW_UNIFORM, range, 2);
     hr_node ordered = hr_add_column(problem, &problem->first, "order", HR_ZERO, HR_INFINITY);
     hr_node sold = hr_add_column(problem, &problem->second, "sold", HR_ZERO, demand);
-    hr_add_row(problem, &problem->second, (hr_row){"stock", HR_MINUS_INFINITY, hr_sub(graph, sold, ordered), HR_ZERO});
+    hr_add_row(problem, &problem->second,
+               (hr_row){"stock", HR_MINUS_INFINITY, hr_sub(graph, sold, ordered), HR_ZERO});
     problem->first.cost = ordered;
     problem->second.cost = hr_times(graph, -4, sold);
     problem->first.named_columns = problem->second.named_columns = problem->second.named_rows = 1;
@@ -22,13 +23,18 @@ static hr_evaluation_task newsvendor(hr_pool *pool) {
     problem->maximize = true;
     hr_team *team = HR_NEW(pool, hr_team, 1);
     *team = hr_team_local(1, hr_widest_lanes());
-    return (hr_evaluation_task){.pool = pool, .team = team, .structure = hr_reformulate(pool, problem),
-                                .first = &order, .sampling = {.seed = 1, .stream = HR_STREAM_EVALUATE}};
+    return (hr_evaluation_task){.pool = pool,
+                                .team = team,
+                                .structure = hr_reformulate(pool, problem),
+                                .first = &order,
+                                .sampling = {.seed = 1, .stream = HR_STREAM_EVALUATE}};
 }
 
 /* Returns the mean standard error. The band is 3.6 standard deviations of the share each way. */
 static double check_coverage(hr_pool *pool, hr_sampler sampler) {
-    enum { SEEDS = 1000 };
+    enum {
+        SEEDS = 1000
+    };
     hr_evaluation_task task = newsvendor(pool);
     double covered = 0;
     double error = 0;

@@ -121,14 +121,16 @@ static const char *const style[] = {
     "table{width:100%;border-collapse:collapse;font-variant-numeric:tabular-nums}",
     "th{font-size:13px;font-weight:500}td,th{padding:3px 0 3px 16px;text-align:right;"
     "white-space:nowrap;border-bottom:1px solid var(--rule)}tr:last-child td{border:0}",
-    "td:first-child,th:first-child{min-width:7em;padding-left:0;text-align:left;white-space:normal}",
+    "td:first-child,th:first-child{min-width:7em;padding-left:0;text-align:left;white-space:"
+    "normal}",
     ".bar{width:34%}.bar i{display:block;height:10px;min-width:1px;border-radius:2px;"
     "background:var(--green)}",
     "details{padding:6px 0;border-top:1px solid var(--rule)}summary{cursor:pointer}",
     "dl{display:grid;grid-template-columns:repeat(auto-fill,minmax(210px,1fr));gap:0 28px;"
     "margin:8px 0;font-size:13px;font-variant-numeric:tabular-nums}",
     "dl div{display:flex;justify-content:space-between;gap:8px}dd{margin:0;white-space:nowrap}",
-    "figure{margin:0;overflow-x:auto}figcaption{font-size:13px}svg{display:block;width:100%;height:auto}",
+    "figure{margin:0;overflow-x:auto}figcaption{font-size:13px}svg{display:block;width:100%;height:"
+    "auto}",
     "svg text{fill:var(--faint);font-size:12px}svg .strong{fill:var(--ink);font-size:13px}",
     ".grid{stroke:var(--rule)}.mark{stroke:var(--ink);stroke-dasharray:4 3}",
     ".line{fill:none;stroke:currentColor;stroke-width:2;stroke-linejoin:round;"

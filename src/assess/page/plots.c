@@ -92,8 +92,10 @@ static void draw_ticks(const hr_page *page, const axis *scale, const axis *acros
 }
 
 static void open_figure(const hr_page *page, int width, int height, const char *label) {
-    HR_HTML(page, "<figure><svg viewBox=\"0 0 %d %d\" style=\"min-width:%dpx\" role=\"img\" aria-label=\"%s\">\n", width,
-            height, width * 2 / 3, label);
+    HR_HTML(page,
+            "<figure><svg viewBox=\"0 0 %d %d\" style=\"min-width:%dpx\" role=\"img\" "
+            "aria-label=\"%s\">\n",
+            width, height, width * 2 / 3, label);
 }
 
 static void close_figure(const hr_page *page, const char *caption) {
@@ -244,7 +246,8 @@ void hr_plot_histogram(const hr_page *page) {
                 "<path class=\"mark\" d=\"M%.1f 20V%.1f\"/>"
                 "<text class=\"strong\" x=\"%.1f\" y=\"14\" text-anchor=\"middle\">mean</text>\n",
                 pixel(&x, mean), y.from, pixel(&x, mean));
-    close_figure(page, "The share of scenarios in each range, with <b class=\"amber\">the worst 5%</b>. The end bars also hold the 0.1% beyond them.");
+    close_figure(page, "The share of scenarios in each range, with <b class=\"amber\">the worst "
+                       "5%</b>. The end bars also hold the 0.1% beyond them.");
 }
 
 static void draw_estimate(const hr_page *page, const axis *x, const hr_plotted *row,

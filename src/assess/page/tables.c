@@ -299,9 +299,9 @@ void hr_page_constraints(const hr_page *page) {
     const hr_row_summary *second = page->evaluation ? page->evaluation->second_rows : NULL;
     if (!problem->first.named_rows && !problem->mean_count && !second)
         return;
-    hr_html_section(
-        page, "Binding constraints",
-        "A price is the change in the objective for each unit that the constraint's bound rises. Its terms with variables count as its value.");
+    hr_html_section(page, "Binding constraints",
+                    "A price is the change in the objective for each unit that the constraint's "
+                    "bound rises. Its terms with variables count as its value.");
     if (problem->first.named_rows)
         write_first_rows(page);
     if (problem->mean_count)
