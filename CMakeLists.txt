@@ -83,6 +83,11 @@ endforeach()
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(hedgerow ${cli_sources})
 target_link_libraries(hedgerow PRIVATE hedgerow_static)
+# Loading the shared OpenBLAS takes longer than a small solve, so the command holds its own copy.
+if(STATIC_OPENBLAS)
+  target_link_libraries(hedgerow PRIVATE ${STATIC_OPENBLAS} -l:libgfortran.so.5)
+  target_link_options(hedgerow PRIVATE LINKER:--as-needed)
+endif()
 
 # Each C file in examples/ or bench/ is a program: build/example_NAME or build/bench_NAME.
 file(GLOB examples CONFIGURE_DEPENDS examples/*.c)

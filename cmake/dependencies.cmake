@@ -22,9 +22,10 @@ target_include_directories(dependencies SYSTEM
 list(APPEND linked_libraries ${Iconv_LIBRARIES} -lm)
 
 # A threaded BLAS starts its threads when it is loaded, and they compete with ours.
-find_library(SERIAL_OPENBLAS openblas
-             PATHS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial NO_DEFAULT_PATH)
+set(serial_folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial)
+find_library(SERIAL_OPENBLAS openblas PATHS ${serial_folder} NO_DEFAULT_PATH)
 if(SERIAL_OPENBLAS)
+  find_library(STATIC_OPENBLAS libopenblas.a PATHS ${serial_folder} NO_DEFAULT_PATH)
   list(APPEND linked_libraries ${SERIAL_OPENBLAS})
   set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 else()
