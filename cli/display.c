@@ -27,8 +27,14 @@ static void on_interrupt(int number) {
         _exit(EXIT_INTERRUPTED);
 }
 
-void catch_interrupts(void) {
-    struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
+static void end_at_once(int number) {
+    (void)number;
+    _exit(EXIT_INTERRUPTED);
+}
+
+void catch_interrupts(bool gently) {
+    struct sigaction action = {.sa_handler = gently ? on_interrupt : end_at_once,
+                               .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
 }

@@ -77,7 +77,9 @@ static hr_error prepare(run *r) {
 
 /* The commands with no best point to keep just end at Ctrl-C. */
 static hr_error run_command(run *r) {
-    switch (r->parsed.command) {
+    command which = r->parsed.command;
+    catch_interrupts(which == SOLVE || which == EVALUATE || which == ASSESS);
+    switch (which) {
     case CHECK:
         return hr_check(r->model, r->settings, &r->result, &r->message);
     case SAMPLE:
@@ -86,13 +88,10 @@ static hr_error run_command(run *r) {
         return hr_export(r->model, r->settings, r->parsed.given[FLAG_OUTPUT], &r->result,
                          &r->message);
     case EVALUATE:
-        catch_interrupts();
         return hr_evaluate(r->model, r->settings, r->solution, &r->result, &r->message);
     case ASSESS:
-        catch_interrupts();
         return hr_assess(r->model, r->settings, r->solution, &r->result, &r->message);
     default:
-        catch_interrupts();
         return hr_solve(r->model, r->settings, &r->result, &r->message);
     }
 }
@@ -140,6 +139,7 @@ int main(int argc, char **argv) {
     (void)argc;
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    catch_interrupts(false);
     run r = {0};
     if (hr_world_join(&r.world, &r.message))
         return report_error(&r);

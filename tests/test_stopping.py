@@ -87,6 +87,14 @@ def test_ctrl_c_still_writes_the_best_point(hedgerow, run, tmp_path):
     assert json.loads((tmp_path / "out.json").read_text()) == result
 
 
+def test_ctrl_c_ends_a_sample(hedgerow, tmp_path):
+    line = hedgerow.line("sample", "stock.hr", "--samples", "1e9")
+    with subprocess.Popen(line, cwd=tmp_path, stdout=subprocess.PIPE) as sample:
+        sample.stdout.readline()
+        sample.send_signal(signal.SIGINT)
+        assert sample.wait() == 130
+
+
 @pytest.mark.parametrize("limit", [("--time-limit", "0"), ("--iterations", "1")])
 def test_a_limit_returns_a_point(hedgerow, run, limit):
     result = hedgerow.solve(*run, *limit, status=1)
