@@ -3,6 +3,7 @@ project(hedgerow VERSION 0.1.0 LANGUAGES C)
 
 option(HEDGEROW_WERROR "Treat warnings as errors" OFF)
 option(HEDGEROW_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(HEDGEROW_FUZZ "Link the programs of tests/fuzz to libFuzzer, as tests/fuzz/run does" OFF)
 option(HEDGEROW_MPI "Use MPI if it is installed" ON)
 option(HEDGEROW_TESTS "Offer the unit tests, if cmocka is installed" ON)
 
@@ -111,6 +112,7 @@ endforeach()
 if(HEDGEROW_TESTS)
   enable_testing()
   add_subdirectory(tests/unit)
+  add_subdirectory(tests/fuzz)
 endif()
 
 include(cmake/install.cmake)

@@ -2,16 +2,18 @@
 # make demo     install what is missing, build, and solve an example
 # make test     install what is missing, build, and run the tests
 # make lint     check the format, and run the linters
+# make fuzz     run each libFuzzer target for FUZZ_SECONDS
 # make install  install under PREFIX
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 TARGET ?= all
 PREFIX ?= /usr/local
+FUZZ_SECONDS ?= 180
 VENV ?= .venv
 export VENV JOBS
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test lint install clean
+.PHONY: all demo test lint fuzz install clean
 
 all: $(BUILD)/CMakeCache.txt
 	@cmake --build $(BUILD) --parallel $(JOBS) --target $(TARGET)
@@ -33,6 +35,10 @@ test:
 lint:
 	@tools/setup build test lint
 	tools/lint
+
+fuzz:
+	@tools/setup build fuzz
+	tests/fuzz/run $(FUZZ_SECONDS)
 
 install: all
 	cmake --install $(BUILD) --prefix $(PREFIX)

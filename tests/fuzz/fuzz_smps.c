@@ -1,0 +1,18 @@
+/* The core, time and stoch files as three parts, and the export of what they give. */
+#include "harness.h"
+
+#include "format/mps.h"
+#include "format/smps.h"
+
+void fuzz(hr_pool *pool, input data) {
+    hr_smps_options options = {.relax = true, .warnings = &(hr_warnings){pool}};
+    hr_text texts[3];
+    for (int k = 0; k < HR_LENGTH(texts); k++) {
+        input part = next_part(&data);
+        texts[k] = hr_decode_text(pool, "f", part.bytes, part.size);
+    }
+    const hr_problem *problem = hr_parse_smps(pool, texts, options);
+    hr_team team = hr_team_local(1, 1);
+    hr_write_mps(pool, hr_output_memory(pool), problem,
+                 hr_scenarios_sample(pool, &team, problem->randomness, (hr_sampling){2, 1}));
+}

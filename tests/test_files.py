@@ -1,0 +1,88 @@
+"""Finding SMPS files, scenario tables on the command line, and refusals for lack of memory."""
+
+import gzip
+import resource
+import shutil
+import subprocess
+
+import pytest
+
+FARMER = pytest.approx(-108390, rel=1e-6)
+
+
+@pytest.fixture
+def farmer(examples, write):
+    """farmer(core, time, stoch) copies the example's files under these names."""
+
+    def copy(*names):
+        for name, ending in zip(names, ["cor", "tim", "sto"], strict=True):
+            data = (examples / "farmer" / f"farmer.{ending}").read_bytes()
+            write(name, gzip.compress(data) if name.endswith(".gz") else data)
+
+    return copy
+
+
+def test_the_farmer_gives_the_textbook_plan(hedgerow, examples):
+    result = hedgerow.solve(examples / "farmer")
+    assert result["objective"] == FARMER
+    assert list(result["first_stage"].values()) == pytest.approx([170, 80, 250], abs=1e-2)
+
+
+@pytest.mark.parametrize("path", ["d", "d/", "d/f", "d/f.MPS", "d/f.time.gz", "d/f.Stoch"])
+def test_any_file_or_the_prefix_or_the_folder_names_the_three(hedgerow, farmer, path):
+    farmer("d/f.MPS", "d/f.time.gz", "d/f.Stoch")
+    assert hedgerow.solve(path)["objective"] == FARMER
+
+
+def test_a_core_serves_several_stoch_files(hedgerow, farmer, write):
+    farmer("d/f.cor", "d/f.tim", "d/f-3.sto")
+    write("d/export.mps", "not the core")
+    assert hedgerow.solve("d")["objective"] == FARMER
+    write("d/f-1.sto", "STOCH\nENDATA\n")
+    assert hedgerow.solve("d/f-3.sto")["objective"] == FARMER
+    assert hedgerow.solve("d/f-1")["objective"] == pytest.approx(-118600, rel=1e-6)
+    for path in ["d", "d/f.cor"]:
+        assert "both f-1.sto and f-3.sto" in hedgerow.error("solve", path)
+
+
+def test_a_missing_file_is_named(hedgerow, farmer):
+    farmer("f.cor", "other.tim", "f.sto")
+    assert "found no time file" in hedgerow.error("solve", "f.cor")
+    assert "g.cor: no such file" in hedgerow.error("solve", "g.cor")
+
+
+@pytest.mark.parametrize("model", ["pricing.hr", "farmer"])
+def test_a_sample_reads_back_exactly(hedgerow, examples, write, model):
+    table = hedgerow.run("sample", examples / model, "--samples", 37).stdout
+    saved = write("t.csv", table.replace("\n", "\r\n").encode("utf-16"))
+    assert hedgerow.run("sample", examples / model, "--scenarios", saved).stdout == table
+
+
+@pytest.mark.skipif(not shutil.which("mpirun"), reason="needs MPI")
+def test_ranks_share_a_table(hedgerow, examples, write):
+    write("t.csv", 'scenario,probability,demand\n"a\nb",0.1,60\n\n,,\nc,0.897,100\n')
+    line = [examples / "newsvendor.hr", "--scenarios", "t.csv"]
+    profit = 4 * (0.1 * 60 + 0.897 * 100) / 0.997 - 100
+    assert hedgerow.solve(*line, ranks=3)["objective"] == pytest.approx(profit, rel=1e-6)
+    write("t.csv", "demand\n60\n70\nx\n")
+    assert hedgerow.error("solve", *line, ranks=2).count("t.csv:4: column 'demand'") == 1
+
+
+def test_a_file_past_the_memory_limit_is_refused(hedgerow, examples, write):
+    def run(*arguments):
+        return subprocess.run(
+            hedgerow.line(*arguments),
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)),
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+
+    if "AddressSanitizer" in run("--version").stderr:
+        pytest.skip("AddressSanitizer needs unlimited address space")
+    table = write("t.csv", "demand\n")
+    with table.open("r+b") as file:
+        file.truncate(2 * 10**9)
+    done = run("solve", examples / "newsvendor.hr", "--scenarios", table)
+    assert done.returncode == 2
+    assert "t.csv needs 2 GB of memory" in done.stderr
