@@ -6,8 +6,10 @@
 #include "engine/linked.h"
 #include "method/dpme.h"
 #include "method/newton.h"
+#include "method/ph.h"
 #include "method/policy.h"
 #include "method/rcs.h"
+#include "method/sdc.h"
 #include "method/ssca.h"
 #include "model/structure.h"
 
@@ -17,6 +19,8 @@ const hr_method *const hr_methods[] = {
     &hr_newton,
     &hr_dpme,
     &hr_rcs,
+    &hr_sdc,
+    &hr_ph,
     &hr_ssca,
 };
 const int hr_method_count = HR_LENGTH(hr_methods);
