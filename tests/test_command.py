@@ -147,6 +147,14 @@ def test_check_tells_the_sizes_and_the_method(hedgerow):
     assert larger["memory_bytes"] > result["memory_bytes"] + 8 * 100000
 
 
+def test_past_the_memory_auto_streams_and_newton_refuses(hedgerow, write):
+    many = ("--samples", "1e12")
+    write("mean.hr", MODEL + "subject to waste: E[order - sold] <= 20;")
+    assert hedgerow.json("check", "shop.hr", *many)["method"] == "dpme"
+    assert hedgerow.json("check", "mean.hr", *many)["method"] == "ssca"
+    assert "of memory" in hedgerow.error("solve", "shop.hr", *many, "--method", "newton")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_saved_result_is_evaluated(hedgerow, write, tmp_path, encoding):
     saved = hedgerow.run("solve", *SHOP, "--json").stdout

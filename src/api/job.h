@@ -40,9 +40,10 @@ hr_status hr_status_of(const hr_job *job, hr_verdict verdict);
 hr_task hr_job_task(hr_job *job);
 
 /* Sets the result's basis, sampling and scenarios, by the rule of docs/command-line.md. With
- * `keeps` a distribution is enumerated only if the linked state fits. Sets the structure too,
- * verified on those scenarios, if it had been set before. */
+ * `keeps` a distribution is enumerated only if the linked state fits. */
 void hr_find_scenarios(hr_job *job, hr_stream stream, bool keeps);
+/* Weakens the result's structure to what holds on its scenarios. */
+void hr_verify_scenarios(hr_job *job);
 /* Warns that the default draws were used, if they were. */
 void hr_warn_of_draws(hr_job *job);
 
@@ -53,8 +54,9 @@ typedef struct {
     int starts;
 } hr_plan;
 
-/* Finds the structure, scenarios, method, options and start. */
-hr_plan hr_plan_solve(hr_job *job);
+/* Finds the structure, scenarios, method, options and start. A plan that `will_run` may be refused
+ * for its size. */
+hr_plan hr_plan_solve(hr_job *job, bool will_run);
 /* Sets the result's answer, method and status. */
 void hr_run_plan(hr_job *job, const hr_plan *plan);
 

@@ -32,8 +32,9 @@ static void visit_scenarios(hr_pool *pool, const hr_result *result, bool with_va
     int64_t count = scenarios->end - scenarios->begin;
     int width = 1 + (with_values ? scenarios->width : 0);
     bool leader = result->team.rank == 0;
-    /* Rank 0 streams its own, and after `sample`, where each rank has all, only those. */
-    int64_t held = leader || !result->structure ? 0 : count;
+    double leader_has_all = leader && count == scenarios->count; /* as after `sample` */
+    hr_team_max(&result->team, &leader_has_all, 1);
+    int64_t held = leader || leader_has_all > 0 ? 0 : count; /* rank 0 streams its own */
     double *row = HR_NEW(pool, double, 1 + scenarios->width);
     double *rows = HR_NEW(pool, double, held *width);
     for (int64_t k = 0; k < (leader ? count : held); k++) {
@@ -43,8 +44,6 @@ static void visit_scenarios(hr_pool *pool, const hr_result *result, bool with_va
         else
             memcpy(rows + k * width, row, (size_t)width * sizeof *row);
     }
-    double leader_has_all = leader && count == scenarios->count;
-    hr_team_max(&result->team, &leader_has_all, 1);
     if (leader_has_all == 0)
         hr_team_collect(pool, &result->team, rows, held, width, sink, context);
 }

@@ -12,13 +12,21 @@ enum {
     DEFAULT_DRAWS = 1000,
 };
 
-static void use(hr_job *job, const hr_team *team, const hr_scenarios *scenarios, hr_basis basis) {
+static void use(hr_job *job, const hr_scenarios *scenarios, hr_basis basis) {
     hr_result *result = job->result;
     result->scenarios = scenarios;
     result->basis = basis;
     hr_tell_warnings(job);
-    if (result->structure)
-        result->structure = hr_verify(job->pool, team, result->structure, scenarios);
+}
+
+static hr_team scenario_team(const hr_job *job) {
+    return job->unshared ? hr_team_alone(&job->result->team) : job->result->team;
+}
+
+void hr_verify_scenarios(hr_job *job) {
+    hr_result *result = job->result;
+    const hr_team team = scenario_team(job);
+    result->structure = hr_verify(job->pool, &team, result->structure, result->scenarios);
 }
 
 static bool use_table(hr_job *job, const hr_team *team) {
@@ -30,7 +38,7 @@ static bool use_table(hr_job *job, const hr_team *team) {
         hr_fail(job->pool, HR_FAULT_INPUT, "scenarios are given both in a file and in memory");
     if (hr_setting_text(settings, HR_SET_SAMPLES))
         hr_fail(job->pool, HR_FAULT_INPUT, "give --scenarios or --samples, not both");
-    use(job, team,
+    use(job,
         path ? hr_read_scenarios(job->pool, team, job->result->written->randomness, path,
                                  &job->warnings)
              : hr_scenarios_from_arrays(job, team),
@@ -50,14 +58,14 @@ static bool use_all_outcomes(hr_job *job, const hr_team *team, bool keeps) {
         if (!hr_linked_fits(&task))
             return false;
     }
-    use(job, team, scenarios, HR_BASIS_EXACT);
+    use(job, scenarios, HR_BASIS_EXACT);
     return true;
 }
 
 void hr_find_scenarios(hr_job *job, hr_stream stream, bool keeps) {
     hr_result *result = job->result;
     const double *numbers = job->settings->numbers;
-    const hr_team team = job->unshared ? hr_team_alone(&result->team) : result->team;
+    const hr_team team = scenario_team(job);
     const hr_randomness *randomness = result->written->randomness;
     bool counted = !isnan(numbers[HR_SET_SAMPLES]);
     result->sampling = (hr_sampling){
@@ -75,8 +83,7 @@ void hr_find_scenarios(hr_job *job, hr_stream stream, bool keeps) {
     if (!counted && use_all_outcomes(job, &team, keeps))
         return;
     job->default_draws = !counted;
-    use(job, &team, hr_scenarios_sample(job->pool, &team, randomness, result->sampling),
-        HR_BASIS_DRAWS);
+    use(job, hr_scenarios_sample(job->pool, &team, randomness, result->sampling), HR_BASIS_DRAWS);
 }
 
 void hr_warn_of_draws(hr_job *job) {
@@ -109,6 +116,7 @@ static void export_mps(hr_job *job) {
     hr_result *result = job->result;
     result->structure = hr_reformulate(job->pool, result->written);
     sample(job);
+    hr_verify_scenarios(job);
     if (!result->structure->problem)
         hr_fail(job->pool, HR_FAULT_INPUT, "MPS cannot hold this model: %s",
                 result->structure->obstacle);

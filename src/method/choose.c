@@ -16,12 +16,7 @@
 #include <string.h>
 
 const hr_method *const hr_methods[] = {
-    &hr_newton,
-    &hr_dpme,
-    &hr_rcs,
-    &hr_sdc,
-    &hr_ph,
-    &hr_ssca,
+    &hr_newton, &hr_dpme, &hr_rcs, &hr_sdc, &hr_ph, &hr_ssca,
 };
 const int hr_method_count = HR_LENGTH(hr_methods);
 
@@ -57,10 +52,32 @@ static double linked_bytes(const hr_task *task, const hr_scenarios *scenarios) {
     return bytes;
 }
 
-bool hr_linked_fits(const hr_task *task) {
-    double lacking = linked_bytes(task, task->scenarios) > 0.9 * hr_memory_available();
+static double order_of(const hr_stage *stage) {
+    double order = stage->column_count + stage->row_count;
+    for (int k = 0; k < stage->cone_count; k++)
+        order += stage->cones[k].size + 2;
+    return order;
+}
+
+/* Far above the truth, but with no analysis: dense factors, and room for every node besides. */
+static double most_linked_bytes(const hr_task *task) {
+    const hr_problem *problem = task->problem;
+    double order = order_of(&problem->first) + order_of(&problem->second) + problem->mean_count;
+    double held = (double)(task->scenarios->end - task->scenarios->begin) +
+                  (task->team->threads + 1) * task->team->lanes;
+    return held * sizeof(double) * (order * (order + 100) + 4.0 * problem->graph->count);
+}
+
+static bool fits_on_all_ranks(const hr_task *task, double bytes, double available) {
+    double lacking = bytes > 0.9 * available;
     hr_team_max(task->team, &lacking, 1);
     return lacking == 0;
+}
+
+bool hr_linked_fits(const hr_task *task) {
+    double available = hr_memory_available();
+    return fits_on_all_ranks(task, most_linked_bytes(task), available) ||
+           fits_on_all_ranks(task, linked_bytes(task, task->scenarios), available);
 }
 
 /* A method that streams holds about one batch on each thread. */
@@ -110,12 +127,14 @@ const hr_method *hr_choose_method(const hr_task *task, const hr_method *asked) {
     if (sdc && task->structure->has_penalties)
         return sdc;
     const char *objection = objection_of(task, &hr_newton);
-    if (takes(task, dpme) && (objection || !hr_linked_fits(task)))
-        return dpme;
-    if (!objection)
+    if (!objection && hr_linked_fits(task))
         return &hr_newton;
+    if (takes(task, dpme))
+        return dpme;
     if (takes(task, ssca))
         return ssca;
+    if (!objection)
+        return &hr_newton; /* which says how much memory it lacks */
     const char *second = ssca ? objection_of(task, ssca) : objection;
     if (strcmp(objection, second) != 0)
         objection = hr_format(task->pool, "%s\nNor can ssca take it: %s", objection, second);
