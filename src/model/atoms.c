@@ -3,7 +3,7 @@
 
 #include "model/rewrite.h"
 
-static const char UNSIGNED_BASE[] = "has a base whose sign the bounds do not settle";
+static const char UNSIGNED_BASE[] = "has an argument whose sign the bounds do not settle";
 
 void hr_claim_curvature(hr_rewriter *r, hr_term term, int curvature) {
     hr_claim_sign(r, curvature, term.coefficient,
@@ -48,7 +48,6 @@ static hr_node compose_even(hr_rewriter *r, hr_stage *stage, hr_term term, hr_no
     return hr_mul(r->graph, term.coefficient, hr_binary(r->graph, HR_OP_POW, base, exponent));
 }
 
-/* |a| = p + n, where p - n = a and neither is negative. */
 static hr_node rewrite_abs(hr_rewriter *r, hr_term term) {
     hr_graph *graph = r->graph;
     hr_node a = graph->nodes[term.atom].arg[0];
@@ -59,15 +58,8 @@ static hr_node rewrite_abs(hr_rewriter *r, hr_term term) {
         return by_column(r, (hr_term){term.coefficient, hr_times(graph, sign, a)},
                          hr_likely_sign(&r->ranges, term.coefficient));
     hr_claim_curvature(r, term, 1);
-    if (!hr_is_affine(r, a))
-        return hr_mul(graph, term.coefficient, hr_lift_magnitude(r, a));
-    hr_stage *stage = hr_stage_for(r, a);
-    hr_node over = hr_new_column(r, stage, hr_binary(graph, HR_OP_MAX, a, HR_ZERO), HR_ZERO);
-    hr_node minus_a = hr_times(graph, -1, a);
-    hr_node under = hr_new_column(r, stage, hr_binary(graph, HR_OP_MAX, minus_a, HR_ZERO), HR_ZERO);
-    hr_node body = hr_sub(graph, a, hr_sub(graph, over, under));
-    hr_add_row(r->problem, stage, (hr_row){r->where, HR_ZERO, body, HR_ZERO});
-    return hr_mul(graph, term.coefficient, hr_add(graph, over, under));
+    hr_node magnitude = hr_is_affine(r, a) ? hr_lift_parts(r, a) : hr_lift_magnitude(r, a);
+    return hr_mul(graph, term.coefficient, magnitude);
 }
 
 /* a^w is concave for w in [0, 1], and convex for any other w. */
@@ -95,7 +87,9 @@ static hr_node rewrite_fixed_power(hr_rewriter *r, hr_stage *stage, hr_node coef
     hr_term term = {coefficient, hr_binary(graph, HR_OP_POW, a, exponent)};
     if (is_even && p > 0)
         return compose_even(r, stage, term, exponent);
-    if (p > 1 && (is_whole || !hr_is_affine(r, a)))
+    /* 1 / a is taken for positive a, unless the user's own bound on a variable says otherwise. */
+    bool is_two_sided = hr_is_leaf(r, a) && isfinite(hr_range_of(&r->ranges, a).low);
+    if (p > 1 ? is_whole || !hr_is_affine(r, a) : is_whole && is_two_sided)
         hr_claim_sign(r, 1, a, UNSIGNED_BASE);
     return compose(r, stage, term, p > 0 && p < 1 ? -1 : 1, p > 1 ? HR_TIE_ABOVE : HR_TIE_BELOW);
 }
@@ -210,20 +204,23 @@ static hr_node rewrite_quotient(hr_rewriter *r, hr_stage *stage, hr_term term) {
     return hr_mul(graph, term.coefficient, bound);
 }
 
-/* A square, or the entropy a log(a). */
+/* A square, or the entropy a log(k a), which is t log(t) / k for t = k a. */
 static hr_node rewrite_product(hr_rewriter *r, hr_stage *stage, hr_term term) {
     hr_graph *graph = r->graph;
     term = hr_pull_factors(graph, term);
     hr_node a = graph->nodes[term.atom].arg[0], b = graph->nodes[term.atom].arg[1];
     if (a == b)
         return compose_even(r, stage, term, hr_constant(graph, 2));
-    if (graph->nodes[b].op != HR_OP_LOG || graph->nodes[b].arg[0] != a || !hr_is_affine(r, a))
+    hr_node t = graph->nodes[b].arg[0], k = HR_ONE;
+    if (graph->nodes[b].op != HR_OP_LOG || hr_strip_factors(graph, t, &k) != a ||
+        !hr_is_affine(r, a))
         return refuse(r, "is a product of variables that no rule shows to be convex or concave");
     if (belongs_earlier(r, stage, term.atom))
-        return by_column(r, term, 1);
+        return by_column(r, term, hr_known_sign(&r->ranges, k));
+    term.coefficient = hr_div(graph, term.coefficient, k);
     hr_claim_curvature(r, term, 1);
-    a = hr_lift_node(r, a, HR_TIE_EQUAL, true);
-    return hr_mul(graph, term.coefficient, hr_mul(graph, a, hr_unary(graph, HR_OP_LOG, a)));
+    t = hr_lift_node(r, t, HR_TIE_EQUAL, true);
+    return hr_mul(graph, term.coefficient, hr_mul(graph, t, hr_unary(graph, HR_OP_LOG, t)));
 }
 
 hr_node hr_rewrite_term(hr_rewriter *r, hr_stage *stage, hr_term term) {

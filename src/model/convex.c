@@ -141,7 +141,7 @@ void hr_settle(hr_rewriter *r) {
         hr_lift lift = r->lifts[r->settled++];
         hr_stage *stage = hr_stage_for(r, lift.column);
         r->term = lift.term;
-        if (lift.tie == HR_TIE_EQUAL) {
+        if (lift.tie == HR_TIE_EQUAL || lift.tie == HR_TIE_PARTS) {
             hr_node body = hr_sub(r->graph, lift.node, lift.column);
             hr_add_row(r->problem, stage, (hr_row){r->where, HR_ZERO, body, HR_ZERO});
         } else if (lift.tie == HR_TIE_ABOVE && r->graph->nodes[lift.node].op == HR_OP_NORM) {

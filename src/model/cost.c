@@ -3,6 +3,7 @@
 #include "model/rewrite.h"
 
 static const char NOT_CONVEX[] = "is not convex";
+static const char NOT_CONVEX_IN_Y[] = "makes the cost nonconvex in the recourse";
 static const char NOT_USUAL[] = "is neither bilinear nor quadratic in the recourse";
 
 /* One stage's cost on its way. */
@@ -164,7 +165,8 @@ static void claim_joint_products(hr_rewriter *r, hr_products *first, hr_products
     }
     if (!finding.flaw && late.count < second->count) { /* what was absorbed must hold up in y */
         r->loss = HR_LOSS_FORM;
-        hr_claim_products(r, &late, HR_USES_RECOURSE, "makes the cost nonconvex in the recourse");
+        hr_finding in_y = hr_judge_products(r, late.others, HR_USES_RECOURSE);
+        hr_claim_form(r, in_y, late.others, NOT_CONVEX_IN_Y);
         hr_take_failure(r, HR_LOSS_FORM);
     }
     if (!finding.flaw) {
@@ -243,8 +245,7 @@ void hr_rewrite_costs(hr_rewriter *r) {
     r->where = r->written->objective_name ? r->written->objective_name : "the objective";
     sort_cost(r, &first, &second);
     sort_cost(r, &second, &second);
-    hr_claim_products(r, &second.products, HR_USES_RECOURSE,
-                      "makes the cost nonconvex in the recourse");
+    hr_claim_products(r, &second.products, HR_USES_RECOURSE, NOT_CONVEX_IN_Y);
     hr_take_failure(r, HR_LOSS_FORM);
     if (r->lost[HR_LOSS_FORM].reason)
         return;

@@ -40,17 +40,18 @@ static double tail_quantile(double p) {
     return copysign(r <= 5 ? rational(near, r - 1.6) : rational(far, r - 5), p - 0.5);
 }
 
+static const pair MIDDLE[8] = {{3.3871328727963666080, 1},
+                               {1.3314166789178437745e2, 4.2313330701600911252e1},
+                               {1.9715909503065514427e3, 6.8718700749205790830e2},
+                               {1.3731693765509461125e4, 5.3941960214247511077e3},
+                               {4.5921953931549871457e4, 2.1213794301586595867e4},
+                               {6.7265770927008700853e4, 3.9307895800092710610e4},
+                               {3.3430575583588128105e4, 2.8729085735721942674e4},
+                               {2.5090809287301226727e3, 5.2264952788528545610e3}};
+
 static inline double normal_quantile(double p) {
-    static const pair middle[8] = {{3.3871328727963666080, 1},
-                                   {1.3314166789178437745e2, 4.2313330701600911252e1},
-                                   {1.9715909503065514427e3, 6.8718700749205790830e2},
-                                   {1.3731693765509461125e4, 5.3941960214247511077e3},
-                                   {4.5921953931549871457e4, 2.1213794301586595867e4},
-                                   {6.7265770927008700853e4, 3.9307895800092710610e4},
-                                   {3.3430575583588128105e4, 2.8729085735721942674e4},
-                                   {2.5090809287301226727e3, 5.2264952788528545610e3}};
     double q = p - 0.5;
-    return fabs(q) <= 0.425 ? q * rational(middle, 0.180625 - q * q) : tail_quantile(p);
+    return fabs(q) <= 0.425 ? q * rational(MIDDLE, 0.180625 - q * q) : tail_quantile(p);
 }
 
 double hr_normal_quantile(double p) {
@@ -115,9 +116,12 @@ static double far_tail_quantile(double to, double share) {
     return to - gap;
 }
 
+static double below_one(double p) {
+    return p < 1 - DBL_EPSILON / 2 ? p : 1 - DBL_EPSILON / 2;
+}
+
 static double draw_truncated_normal(const hr_scalar_law *d, double u) {
-    double p = d->below + d->mass * u;
-    p = p < 1 - DBL_EPSILON / 2 ? p : 1 - DBL_EPSILON / 2;
+    double p = below_one(d->below + d->mass * u);
     double z = d->to < FAR_TAIL ? far_tail_quantile(d->to, p) : normal_quantile(p);
     double value = d->center + d->scale * z;
     value = value > d->low ? value : d->low;
@@ -285,4 +289,68 @@ double hr_law_mean(const hr_scalar_law *distribution) {
     default:
         return d->center;
     }
+}
+
+bool hr_law_fits_group(const hr_scalar_law *law) {
+    return law->law == HR_LAW_UNIFORM || law->law == HR_LAW_NORMAL ||
+           (law->law == HR_LAW_TRUNCNORMAL && law->to >= FAR_TAIL);
+}
+
+void hr_put_in_group(hr_law_group *group, int place, const hr_scalar_law *law) {
+    bool is_truncated = law->law == HR_LAW_TRUNCNORMAL;
+    for (int k = place; k < 4; k++) {
+        group->below[k] = is_truncated ? law->below : 0;
+        group->mass[k] = is_truncated ? law->mass : 1;
+        group->center[k] = law->center;
+        group->scale[k] = law->scale;
+        group->low[k] = is_truncated ? law->low : -INFINITY;
+        group->high[k] = is_truncated ? law->high : INFINITY;
+        group->is_uniform[k] = -(law->law == HR_LAW_UNIFORM || k > place);
+    }
+}
+
+typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
+typedef int64_t quad_mask __attribute__((vector_size(32), aligned(8), may_alias));
+
+/* Macros, because a function's vector arguments are passed differently with and without AVX. */
+#define QUAD(numbers) (*(const quad *)(numbers))
+#define BLEND(mask, yes, no) ((quad)(((mask) & (quad_mask)(yes)) | (~(mask) & (quad_mask)(no))))
+#define CUBIC(k, side, r, r2)                                                                      \
+    ((MIDDLE[k][side] + MIDDLE[(k) + 1][side] * (r)) +                                             \
+     (MIDDLE[(k) + 2][side] + MIDDLE[(k) + 3][side] * (r)) * (r2))
+
+/* AVX2 brings no fused operations with it, so both builds give the same bits. */
+#if defined(__x86_64__) && defined(__GLIBC__)
+#define WITH_AVX2_BUILD __attribute__((target_clones("avx2", "default")))
+#else
+#define WITH_AVX2_BUILD
+#endif
+
+WITH_AVX2_BUILD static void draw_groups(const hr_law_group *groups, int count, const double *u,
+                                        double *values) {
+    for (int j = 0; j < count; j += 4) {
+        const hr_law_group *g = &groups[j / 4];
+        quad p = QUAD(g->below) + QUAD(g->mass) * QUAD(u + j), q = p - 0.5;
+        quad r = 0.180625 - q * q, r2 = r * r, r4 = r2 * r2;
+        quad top = CUBIC(0, 0, r, r2) + CUBIC(4, 0, r, r2) * r4;
+        quad bottom = CUBIC(0, 1, r, r2) + CUBIC(4, 1, r, r2) * r4;
+        quad_mask is_uniform = *(const quad_mask *)g->is_uniform;
+        quad_mask in_tail = ((q > 0.425) | (q < -0.425)) & ~is_uniform;
+        quad z = BLEND(is_uniform, p, q * (top / bottom));
+        if (in_tail[0] | in_tail[1] | in_tail[2] | in_tail[3])
+            for (int k = 0; k < 4; k++)
+                z[k] = in_tail[k] ? tail_quantile(below_one(p[k])) : z[k];
+        quad value = QUAD(g->center) + QUAD(g->scale) * z;
+        value = BLEND(value > QUAD(g->low), value, QUAD(g->low));
+        value = BLEND(value < QUAD(g->high), value, QUAD(g->high));
+        if (j + 4 <= count)
+            *(quad *)(values + j) = value;
+        else
+            for (int k = 0; j + k < count; k++)
+                values[j + k] = value[k];
+    }
+}
+
+void hr_draw_groups(const hr_law_group *groups, int count, const double *u, double *values) {
+    draw_groups(groups, count, u, values);
 }

@@ -2,26 +2,31 @@
 
 #include <math.h>
 
-enum {
-    BATCH = 64,
-};
-
 /* One point's coordinates, made a batch at a time. */
 typedef struct {
     const hr_points *points;
     int64_t s;
     int next, dimension;
-    double *batch;
+    double *batch; /* with three more numbers, which a last group may read */
 } cursor;
 
+static void fill_batch(const cursor *c) {
+    int left = c->dimension - c->next, count = left < HR_DRAW_BATCH ? left : HR_DRAW_BATCH;
+    hr_points_read(c->points, c->s, c->next, count, c->batch);
+    c->batch[count] = c->batch[count + 1] = c->batch[count + 2] = 0.5;
+}
+
+/* They must lie in one batch. */
+static inline const double *next_uniforms(cursor *c, int count) {
+    unsigned place = (unsigned)c->next % HR_DRAW_BATCH;
+    if (!place)
+        fill_batch(c);
+    c->next += count;
+    return c->batch + place;
+}
+
 static inline double next_uniform(cursor *c) {
-    unsigned place = (unsigned)c->next % BATCH;
-    if (!place) {
-        int left = c->dimension - c->next;
-        hr_points_read(c->points, c->s, c->next, left < BATCH ? left : BATCH, c->batch);
-    }
-    c->next++;
-    return c->batch[place];
+    return *next_uniforms(c, 1);
 }
 
 int64_t hr_search_cumulative(const double *cumulative, int64_t count, double u) {
@@ -97,11 +102,15 @@ static void correlate(const hr_draw *draw, double *values) {
 
 void hr_draw_point(const hr_randomness *randomness, const hr_points *points, int64_t s,
                    double *values) {
-    double batch[BATCH];
+    double batch[HR_DRAW_BATCH + 3];
     cursor c = {points, s, 0, randomness->dimension, batch};
     for (int d = 0; d < randomness->draw_count; d++) {
         const hr_draw *draw = &randomness->draws[d];
-        if (draw->kind == HR_DRAW_SCALAR) {
+        if (draw->run_length) {
+            const double *u = next_uniforms(&c, draw->run_length);
+            hr_draw_groups(draw->groups, draw->run_length, u, values + draw->first);
+            d += draw->run_length - 1;
+        } else if (draw->kind == HR_DRAW_SCALAR) {
             values[draw->first] = hr_law_draw(&draw->scalar, next_uniform(&c));
         } else if (draw->kind == HR_DRAW_OUTCOME) {
             const hr_outcomes *outcomes = &draw->outcomes;

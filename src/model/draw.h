@@ -6,6 +6,10 @@
 #include "model/points.h"
 #include "model/program.h"
 
+enum {
+    HR_DRAW_BATCH = 128, /* coordinates of a point that are made at a time */
+};
+
 typedef struct {
     int64_t count;
     const double *values; /* a row for each outcome */
@@ -31,6 +35,9 @@ typedef struct hr_draw {
     hr_draw_kind kind;
     int first, size;
     const hr_program *parameters; /* where they are random; for HR_DRAW_NORMALS, the means */
+    /* On the first of a run of scalar draws that are made together, within one batch. */
+    hr_law_group *groups;
+    int run_length;
     union {
         hr_scalar_law scalar; /* of a dependent draw, only the law */
         hr_outcomes outcomes;

@@ -7,7 +7,8 @@
 
 enum {
     MOST_SOBOL_COORDINATES = 4096, /* the rest are random */
-    FEISTEL_ROUNDS = 6,
+    PHILOX_ROUNDS = 7,             /* the fewest that pass BigCrush, by the generator's authors */
+    FEISTEL_ROUNDS = 4,
 };
 
 struct hr_points {
@@ -15,7 +16,7 @@ struct hr_points {
     int even_count;         /* the coordinates that are stratified */
     philox4x64_ctr_t *keys; /* of each one's permutation or scramble */
     const uint32_t *directions;
-    int half_bits; /* of the numbers that a Latin hypercube permutes */
+    int bits; /* of the numbers that a Latin hypercube permutes */
 };
 
 /* 256 random bits. `use` keeps the keys apart from the points. */
@@ -23,7 +24,7 @@ static inline philox4x64_ctr_t random_bits(const hr_sampling *sampling, uint64_t
                                            int block) {
     philox4x64_ctr_t counter = {{(uint64_t)s, (uint64_t)block, sampling->number, use}};
     philox4x64_key_t key = {{sampling->seed, sampling->stream}};
-    return philox4x64(counter, key);
+    return philox4x64_R(PHILOX_ROUNDS, counter, key);
 }
 
 /* The middle of one of 2^52 equal cells, so that neither u nor 1 - u is rounded or zero. */
@@ -44,11 +45,14 @@ hr_points *hr_points_create(hr_pool *pool, int dimension, hr_sampling sampling) 
             points->even_count = MOST_SOBOL_COORDINATES;
         points->directions = hr_sobol_directions(pool, points->even_count);
     }
-    while (points->half_bits < 31 && INT64_C(1) << 2 * points->half_bits < sampling.count)
-        points->half_bits++;
+    while (points->bits < 62 && INT64_C(1) << points->bits < sampling.count)
+        points->bits++;
     points->keys = HR_NEW(pool, philox4x64_ctr_t, points->even_count);
-    for (int j = 0; j < points->even_count; j++)
+    for (int j = 0; j < points->even_count; j++) {
         points->keys[j] = random_bits(&sampling, 1, 0, j);
+        if (sampling.sampler == HR_SAMPLER_LATIN && sampling.count)
+            points->keys[j].v[3] %= (uint64_t)sampling.count; /* the rotation */
+    }
     return points;
 }
 
@@ -60,17 +64,20 @@ static uint64_t mix(uint64_t bits, const uint64_t key[4]) {
 /* A keyed permutation of [0, count): a Feistel network, repeated until it lands in range. The last
  * rotation makes each cell exactly as likely as any other, so that means are unbiased. */
 static uint64_t latin_cell(const hr_points *points, const uint64_t key[4], uint64_t s) {
-    int half = points->half_bits;
-    uint64_t count = (uint64_t)points->sampling.count, mask = (UINT64_C(1) << half) - 1;
+    int low_bits = points->bits / 2;
+    uint64_t count = (uint64_t)points->sampling.count;
+    uint64_t low_mask = (UINT64_C(1) << low_bits) - 1;
+    uint64_t high_mask = (UINT64_C(1) << (points->bits - low_bits)) - 1;
     do {
-        uint64_t left = s >> half, right = s & mask;
+        uint64_t high = s >> low_bits, low = s & low_mask;
         for (uint64_t round = 0; round < FEISTEL_ROUNDS; round += 2) {
-            left ^= mix(right * FEISTEL_ROUNDS + round, key) & mask;
-            right ^= mix(left * FEISTEL_ROUNDS + round + 1, key) & mask;
+            high ^= mix(low * FEISTEL_ROUNDS + round, key) & high_mask;
+            low ^= mix(high * FEISTEL_ROUNDS + round + 1, key) & low_mask;
         }
-        s = left << half | right;
+        s = high << low_bits | low;
     } while (s >= count);
-    return (s + key[3] % count) % count;
+    s += key[3];
+    return s < count ? s : s - count;
 }
 
 static uint32_t reverse_bits(uint32_t bits) {
@@ -106,11 +113,17 @@ static double stratify(const hr_points *points, int64_t s, int j, double u) {
 }
 
 void hr_points_read(const hr_points *points, int64_t s, int first, int count, double *coordinates) {
+    double spare[4];
     for (int j = 0; j < count; j += 4) {
-        philox4x64_ctr_t bits = random_bits(&points->sampling, 0, s, (first + j) / 4);
-        for (int k = 0; k < 4 && j + k < count; k++)
-            coordinates[j + k] = to_unit(bits.v[k]);
+        philox4x64_ctr_t bits = random_bits(&points->sampling, 0, s, (first + j) >> 2);
+        double *four = j + 4 <= count ? coordinates + j : spare;
+        four[0] = to_unit(bits.v[0]);
+        four[1] = to_unit(bits.v[1]);
+        four[2] = to_unit(bits.v[2]);
+        four[3] = to_unit(bits.v[3]);
     }
+    for (int k = 0; k < count % 4; k++)
+        coordinates[count - count % 4 + k] = spare[k];
     for (int j = 0; j < count && first + j < points->even_count; j++)
         coordinates[j] = stratify(points, s, first + j, coordinates[j]);
 }

@@ -87,6 +87,20 @@ static int add_discrete(hr_randomness *randomness, const char *name, double *par
     return hr_add_block(randomness, &name, 1, outcomes, parameters, probabilities);
 }
 
+/* Lets the latest draw join the run before it, or start one. */
+static void join_run(hr_randomness *randomness) {
+    int latest = randomness->draw_count - 1;
+    hr_draw *head = &randomness->draws[randomness->last_run];
+    bool starts_batch = (randomness->dimension - 1) % HR_DRAW_BATCH == 0;
+    if (randomness->last_run + head->run_length != latest || starts_batch)
+        randomness->last_run = latest;
+    head = &randomness->draws[randomness->last_run];
+    int place = head->run_length++;
+    head->groups =
+        hr_reserve(randomness->pool, head->groups, (size_t)place / 4 + 1, sizeof *head->groups);
+    hr_put_in_group(&head->groups[place / 4], place % 4, &randomness->draws[latest].scalar);
+}
+
 static int add_constant_law(hr_randomness *randomness, const char *name, hr_law law,
                             double *parameters, int count) {
     if (law == HR_LAW_DISCRETE)
@@ -94,7 +108,10 @@ static int add_constant_law(hr_randomness *randomness, const char *name, hr_law 
     if (law == HR_LAW_BERNOULLI)
         return add_discrete(randomness, name, (double[]){0, 1, 1 - *parameters, *parameters}, 2);
     hr_draw draw = {HR_DRAW_SCALAR, .size = 1, .scalar = hr_prepare_law(law, parameters)};
-    return add_draw(randomness, draw, &name, 1);
+    int index = add_draw(randomness, draw, &name, 1);
+    if (hr_law_fits_group(&draw.scalar))
+        join_run(randomness);
+    return index;
 }
 
 static int add_dependent_law(hr_randomness *randomness, hr_graph *graph, const char *name,

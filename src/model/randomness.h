@@ -25,6 +25,7 @@ typedef struct hr_randomness {
     int count;
     struct hr_draw *draws;
     int draw_count;
+    int last_run;        /* the draw that starts the latest run of scalars */
     int dimension;       /* the uniform numbers that one scenario takes */
     double total;        /* the sum of all outcomes' probabilities: 1 but for hr_add_block */
     const char *undrawn; /* the name of a value that has no distribution, or NULL */

@@ -179,8 +179,7 @@ int hr_likely_sign(hr_ranges *ranges, hr_node node) {
     return e->op == HR_OP_MUL && hr_known_sign(ranges, e->arg[0]) < 0 ? -1 : 1;
 }
 
-/* The node without the coefficients that multiply or divide it, which go to *coefficient. */
-static hr_node strip_factors(hr_graph *graph, hr_node node, hr_node *coefficient) {
+hr_node hr_strip_factors(hr_graph *graph, hr_node node, hr_node *coefficient) {
     for (;;) {
         hr_expression e = graph->nodes[node];
         if (e.op != HR_OP_MUL && e.op != HR_OP_DIV)
@@ -197,8 +196,8 @@ hr_term hr_pull_factors(hr_graph *graph, hr_term term) {
     hr_expression e = graph->nodes[term.atom];
     if (e.op != HR_OP_MUL || e.arg[0] == e.arg[1])
         return term;
-    hr_node left = strip_factors(graph, e.arg[0], &term.coefficient);
-    hr_node right = strip_factors(graph, e.arg[1], &term.coefficient);
+    hr_node left = hr_strip_factors(graph, e.arg[0], &term.coefficient);
+    hr_node right = hr_strip_factors(graph, e.arg[1], &term.coefficient);
     term.atom = hr_mul(graph, left, right);
     return term;
 }

@@ -33,6 +33,8 @@ int hr_known_sign(hr_ranges *ranges, hr_node node);
 /* The known sign, or else the one that it would have if its random factors were positive. */
 int hr_likely_sign(hr_ranges *ranges, hr_node node);
 
+/* The node without the coefficients that multiply or divide it, which go to *coefficient. */
+hr_node hr_strip_factors(hr_graph *graph, hr_node node, hr_node *coefficient);
 /* Moves the coefficients inside a product of variables, as in (w * y) * y, to the term's own. */
 hr_term hr_pull_factors(hr_graph *graph, hr_term term);
 

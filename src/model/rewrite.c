@@ -82,12 +82,16 @@ hr_node hr_equal_column(hr_rewriter *r, hr_stage *stage, hr_node affine) {
     return column;
 }
 
+static hr_node *lifted_as(hr_rewriter *r, hr_node node, hr_tie tie, bool positive) {
+    r->lifted = hr_reserve(r->scratch, r->lifted, (size_t)node + 1, sizeof *r->lifted);
+    return &r->lifted[node][tie][positive];
+}
+
 hr_node hr_lift_node(hr_rewriter *r, hr_node node, hr_tie tie, bool positive) {
     if (hr_is_leaf(r, node) && (!positive || hr_known_sign(&r->ranges, node) > 0))
         return node;
     tie = hr_is_affine(r, node) ? HR_TIE_EQUAL : tie;
-    r->lifted = hr_reserve(r->scratch, r->lifted, (size_t)node + 1, sizeof *r->lifted);
-    hr_node *column = &r->lifted[node][tie][positive];
+    hr_node *column = lifted_as(r, node, tie, positive);
     if (!*column) {
         hr_node lower = positive ? HR_ZERO : HR_MINUS_INFINITY;
         *column = hr_new_column(r, hr_stage_for(r, node), node, lower);
@@ -95,6 +99,23 @@ hr_node hr_lift_node(hr_rewriter *r, hr_node node, hr_tie tie, bool positive) {
             (hr_lift){node, *column, tie, positive, r->term};
     }
     return *column;
+}
+
+static hr_node positive_part(hr_rewriter *r, hr_node node) {
+    hr_node definition = hr_binary(r->graph, HR_OP_MAX, node, HR_ZERO);
+    return hr_new_column(r, hr_stage_for(r, node), definition, HR_ZERO);
+}
+
+hr_node hr_lift_parts(hr_rewriter *r, hr_node affine) {
+    hr_node *sum = lifted_as(r, affine, HR_TIE_PARTS, false);
+    if (!*sum) {
+        hr_node over = positive_part(r, affine);
+        hr_node under = positive_part(r, hr_times(r->graph, -1, affine));
+        *sum = hr_add(r->graph, over, under);
+        HR_PUSH(r->scratch, r->lifts, r->lift_count) =
+            (hr_lift){affine, hr_sub(r->graph, over, under), HR_TIE_PARTS};
+    }
+    return *sum;
 }
 
 hr_node hr_lift_magnitude(hr_rewriter *r, hr_node node) {

@@ -15,11 +15,12 @@ typedef enum {
     HR_TIE_EQUAL, /* only for an affine expression */
     HR_TIE_ABOVE,
     HR_TIE_BELOW,
+    HR_TIE_PARTS, /* two columns, whose difference is an affine expression */
     HR_TIE_COUNT,
 } hr_tie;
 
 typedef struct {
-    hr_node node, column;
+    hr_node node, column; /* for HR_TIE_PARTS, the column is the difference of the two */
     hr_tie tie;
     bool positive;
     hr_node term; /* to blame */
@@ -74,6 +75,8 @@ hr_node hr_equal_column(hr_rewriter *r, hr_stage *stage, hr_node affine);
 /* A column that stands for the node, with the lower bound zero if `positive`. An affine node is
  * tied by an equation, and a variable that already has that bound stands for itself. */
 hr_node hr_lift_node(hr_rewriter *r, hr_node node, hr_tie tie, bool positive);
+/* p + n, for columns that are not negative and have p - n = affine. Its least value is |affine|. */
+hr_node hr_lift_parts(hr_rewriter *r, hr_node affine);
 /* An affine expression whose magnitude is at least the node's, and can equal it. */
 hr_node hr_lift_magnitude(hr_rewriter *r, hr_node node);
 

@@ -5,9 +5,9 @@
 #include "model/penalty.h"
 
 static const hr_penalty_shape SHAPES[] = {
-    {HR_PENALTY_NONZERO},        {HR_PENALTY_POWER, {0.5}},     {HR_PENALTY_POWER, {0.05}},
-    {HR_PENALTY_POWER, {0.95}},  {HR_PENALTY_CAPPED, {0.7}},    {HR_PENALTY_LOGSUM, {0.1}},
-    {HR_PENALTY_LOGSUM, {2}},    {HR_PENALTY_SCAD, {0.6, 3.7}}, {HR_PENALTY_MCP, {0.8, 2.5}},
+    {HR_PENALTY_NONZERO},       {HR_PENALTY_POWER, {0.5}},     {HR_PENALTY_POWER, {0.05}},
+    {HR_PENALTY_POWER, {0.95}}, {HR_PENALTY_CAPPED, {0.7}},    {HR_PENALTY_LOGSUM, {0.1}},
+    {HR_PENALTY_LOGSUM, {2}},   {HR_PENALTY_SCAD, {0.6, 3.7}}, {HR_PENALTY_MCP, {0.8, 2.5}},
     {HR_PENALTY_MCP, {2, 0.3}},
 };
 

@@ -47,9 +47,41 @@ static void values_are_independent(hr_pool *pool) {
     const hr_randomness *randomness = declare(pool, "random a{1..70} ~ normal(0, 1);");
     static const int pairs[][2] = {{0, 0}, {0, 1}, {0, 4}, {1, 65}, {63, 64}, {69, 69}};
     for (hr_sampler sampler = HR_SAMPLER_RANDOM; sampler <= HR_SAMPLER_SOBOL; sampler++) {
-        const hr_scenarios *set = draw(pool, randomness, (hr_sampling){4000, 3, .sampler = sampler});
+        const hr_scenarios *set =
+            draw(pool, randomness, (hr_sampling){4000, 3, .sampler = sampler});
         for (int k = 0; k < HR_LENGTH(pairs); k++)
-            assert_near(mean_product(set, pairs[k][0], pairs[k][1]), pairs[k][0] == pairs[k][1], 0.07);
+            assert_near(mean_product(set, pairs[k][0], pairs[k][1]), pairs[k][0] == pairs[k][1],
+                        0.07);
+    }
+}
+
+/* Runs of values are drawn as vectors, which other laws and the ends of batches break up. */
+static void vectors_match_single_draws(hr_pool *pool) {
+    enum {
+        COUNT = 301,
+    };
+    static const hr_law laws[] = {HR_LAW_TRUNCNORMAL, HR_LAW_NORMAL, HR_LAW_UNIFORM};
+    hr_graph *graph = hr_graph_create(pool);
+    hr_randomness *randomness = hr_randomness_create(pool);
+    hr_scalar_law singles[COUNT];
+    for (int j = 0; j < COUNT; j++) {
+        hr_law law = j % 47 == 0 ? HR_LAW_LOGNORMAL : laws[j % 3];
+        double parameters[] = {-1, 2, 0.3 * j - 10, 0.4 * j};
+        hr_node nodes[4];
+        for (int k = 0; k < 4; k++)
+            nodes[k] = hr_constant(graph, parameters[k]);
+        hr_add_random(randomness, graph, "a", "", law, nodes, 4);
+        singles[j] = hr_prepare_law(law, parameters);
+    }
+    hr_sampling sampling = {50, 2};
+    const hr_scenarios *set = draw(pool, randomness, sampling);
+    const hr_points *points = hr_points_create(pool, COUNT, sampling);
+    for (int s = 0; s < sampling.count; s++) {
+        double values[COUNT], u[COUNT];
+        set->read(set, s, values);
+        hr_points_read(points, s, 0, COUNT, u);
+        for (int j = 0; j < COUNT; j++)
+            assert_near(values[j], hr_law_draw(&singles[j], u[j]), 1e-15);
     }
 }
 
@@ -105,7 +137,8 @@ static void joint_normals_may_be_singular(hr_pool *pool) {
     const hr_randomness *randomness =
         declare(pool, "param c{1..4, 1..4} = [[0,0,0,0], [0,4,2,6], [0,2,2,4], [0,6,4,10]];"
                       "random a{1..4} ~ mvnormal(0, c);");
-    const hr_scenarios *set = draw(pool, randomness, (hr_sampling){8192, .sampler = HR_SAMPLER_SOBOL});
+    const hr_scenarios *set =
+        draw(pool, randomness, (hr_sampling){8192, .sampler = HR_SAMPLER_SOBOL});
     for (int i = 0; i < 4; i++)
         for (int j = 0; j <= i; j++)
             assert_near(mean_product(set, i, j), covariance[i][j], 0.01);
@@ -163,14 +196,16 @@ static void blocks_keep_their_probabilities(hr_pool *pool) {
     assert_near(mean_product(drawn, 1, 2), expected, 5e-3);
     assert_near(all->total, 0.99, 1e-15);
     assert_true(drawn->total == all->total);
-    assert_near(hr_scenarios_mean(pool, &team, all)[0], hr_random_means(pool, randomness)[0], 1e-15);
+    assert_near(hr_scenarios_mean(pool, &team, all)[0], hr_random_means(pool, randomness)[0],
+                1e-15);
 }
 
 /* The table whose row s holds s, with a probability in proportion to s + 1 if `weighted`. */
 static hr_scenarios *ramp(hr_pool *pool, const hr_team *team, int count, bool weighted) {
     int64_t begin, end;
     hr_team_share(team, count, &begin, &end);
-    double *values = HR_NEW(pool, double, end - begin), *weights = HR_NEW(pool, double, end - begin);
+    double *values = HR_NEW(pool, double, end - begin),
+           *weights = HR_NEW(pool, double, end - begin);
     for (int64_t s = begin; s < end; s++) {
         values[s - begin] = (double)s;
         weights[s - begin] = 2.0 * (double)(s + 1) / count / (count + 1);
@@ -189,12 +224,14 @@ static void assert_same_rows(const hr_scenarios *spread, const hr_scenarios *who
 
 static void check_picks(hr_pool *pool, const hr_team *team, int count, bool weighted) {
     hr_team alone = hr_team_alone(team);
-    hr_scenarios *spread = ramp(pool, team, count, weighted), *whole = ramp(pool, &alone, count, weighted);
+    hr_scenarios *spread = ramp(pool, team, count, weighted),
+                 *whole = ramp(pool, &alone, count, weighted);
     spread->anywhere = false; /* so that one rank takes the path of many */
     hr_sampling sampling = {40000, 4};
     const hr_scenarios *again = hr_scenarios_resample(pool, team, spread, sampling);
     assert_same_rows(again, hr_scenarios_resample(pool, &alone, whole, sampling));
-    assert_near(hr_scenarios_mean(pool, team, again)[0], (count - 1) * (weighted ? 2 / 3.0 : 0.5), 0.01);
+    assert_near(hr_scenarios_mean(pool, team, again)[0], (count - 1) * (weighted ? 2 / 3.0 : 0.5),
+                0.01);
     assert_same_rows(hr_scenarios_subsample(pool, team, spread, count / 2, 4),
                      hr_scenarios_subsample(pool, &alone, whole, count / 2, 4));
     assert_same_rows(hr_scenarios_slice(pool, team, spread, 1, count / 2),
@@ -239,6 +276,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         POOL_TEST(samples_grow_and_streams_differ),
         POOL_TEST(values_are_independent),
+        POOL_TEST(vectors_match_single_draws),
         POOL_TEST(designs_fill_every_cell),
         POOL_TEST(designs_are_unbiased_and_beat_random_points),
         POOL_TEST(joint_normals_may_be_singular),

@@ -130,7 +130,7 @@ static void proves_convex_costs(hr_pool *pool) {
         "E[2^y]",
         "E[q^w]",
         "E[-q^(w / 2)]",
-        "E[y * log(y)]",
+        "E[y * log(y) + v * log(v / w) + 2 * x * log(3 * x)]",
         "E[(y - w)^2 / x]",
         "E[log(1 + exp(y) + w * exp(x))]",
         "log(exp(x) + exp(z))",
@@ -225,7 +225,7 @@ static void names_the_term_at_fault(hr_pool *pool) {
          "`y^2` is convex, but stands where only a concave term can in scenario"},
         {"E[s * (y^2 + y * v + v^2)]", NULL, "where s = -0."},
         {"E[s * abs(x)]", NULL, "`abs(x)`"},
-        {"E[y^3]", NULL, "`y^3` has a base whose sign"},
+        {"E[y^3]", NULL, "`y^3` has an argument whose sign"},
         {"E[(y^2 - 1)^2]", NULL, "sign the bounds do not settle"},
         {"E[abs(exp(y) - 1)]", NULL, "sign the bounds do not settle"},
         {"E[exp(-(y^2))]", NULL, "`(y^2)`"},
@@ -351,12 +351,109 @@ static void stays_sparse_on_long_and_deep_models(hr_pool *pool) {
     assert_int_equal(first->row_count, 3001);
 }
 
+typedef struct {
+    hr_pool *pool;
+    const hr_points *points;
+    int next;
+} dice;
+
+static double roll(dice *d) {
+    double u;
+    hr_points_read(d->points, d->next++, 0, 1, &u);
+    return u;
+}
+
+static const char *random_expression(dice *d, int depth) { /* NOLINT(misc-no-recursion) */
+    static const char *const leaves[] = {"x", "p",       "m",       "y",      "v",
+                                         "q", "(y - w)", "(x - y)", "(s * q)"};
+    static const char *const shapes[][3] = {
+        {"(", " + ", ")"}, {"(", " + ", ")"},   {"(", " - ", ")"},   {"(", " * ", ")"},
+        {"(", " * ", ")"}, {"max(", ", ", ")"}, {"min(", ", ", ")"}, {"(", " / ", ")"},
+        {"(w * ", ")"},    {"(s * ", ")"},      {"(1 - ", ")"},      {"(-", ")"},
+        {"(", "^2)"},      {"(", "^2)"},        {"(", "^3)"},        {"(", "^1.5)"},
+        {"(", "^4)"},      {"abs(", ")"},       {"exp(", " / 4)"},   {"log(", ")"},
+        {"sqrt(", ")"},    {"(1 / ", ")"},
+    };
+    if (!depth || roll(d) < 0.15)
+        return leaves[(int)(roll(d) * HR_LENGTH(leaves))];
+    const char *const *shape = shapes[(int)(roll(d) * HR_LENGTH(shapes))];
+    const char *text =
+        hr_format(d->pool, "%s%s%s", shape[0], random_expression(d, depth - 1), shape[1]);
+    return shape[2] ? hr_format(d->pool, "%s%s%s", text, random_expression(d, depth - 1), shape[2])
+                    : text;
+}
+
+/* The written cost at a point, or NAN where that is outside the form's domain. */
+static double cost_in_domain(hr_pool *pool, const hr_structure *s, const double *point,
+                             const double *random) {
+    const hr_problem *problem = s->problem;
+    double x[64] = {point[0], point[1], point[2], point[3]};
+    double y[64] = {point[4], point[5], point[6], point[7]};
+    hr_leaves leaves = {{[HR_OP_RANDOM] = random, [HR_OP_FIRST] = x, [HR_OP_RECOURSE] = y}};
+    hr_complete_first(pool, problem, x);
+    bool inside = hr_first_violation(pool, problem, x).amount < 1e-9;
+    for (int j = problem->second.named_columns; j < problem->second.column_count; j++) {
+        y[j] = value_at(problem, problem->second.columns[j].definition, &leaves);
+        inside &= y[j] >= value_at(problem, problem->second.columns[j].lower, &leaves);
+    }
+    for (int c = 0; c < problem->second.cone_count; c++)
+        inside &= value_at(problem, problem->second.cones[c].members[0], &leaves) >= 0;
+    double cost = cost_at(s->written, &leaves);
+    if (!inside || !(fabs(cost) < 1e6))
+        return NAN;
+    assert_near(cost_at(problem, &leaves), cost, 1e-7);
+    return cost;
+}
+
+/* Whether a chord lies under the cost: along y, and along x too if the cost is said to be convex.
+ */
+static bool finds_chord_below(dice *d, const hr_structure *s) {
+    static const double low[] = {-3, -3, 0, 1, -3, -3, 0, 0}, high[] = {3, 3, 4, 3, 3, 3, 3, 3};
+    double points[3][8], costs[3], random[] = {1 + roll(d), 1 + roll(d), 1.9 * roll(d) - 0.95};
+    for (int j = 0; j < 8; j++) {
+        points[0][j] = low[j] + (high[j] - low[j]) * roll(d);
+        points[2][j] = j < 4 && !s->convex ? points[0][j] : low[j] + (high[j] - low[j]) * roll(d);
+        points[1][j] = (points[0][j] + points[2][j]) / 2;
+    }
+    for (int k = 0; k < 3; k++)
+        costs[k] = cost_in_domain(d->pool, s, points[k], random);
+    return costs[1] > (costs[0] + costs[2]) / 2 + 1e-7 * (1 + fabs(costs[1]));
+}
+
+typedef struct {
+    dice dice;
+    int convex, local;
+} tally;
+
+static void judge_random_cost(void *argument) {
+    tally *t = argument;
+    const char *cost = hr_format(t->dice.pool, "E[%s]", random_expression(&t->dice, 3));
+    const hr_structure *s = analyse(t->dice.pool, cost, NULL);
+    t->convex += s->convex;
+    t->local += s->problem && !s->convex;
+    for (int trial = 0; s->problem && !s->has_penalties && trial < 12; trial++)
+        if (finds_chord_below(&t->dice, s))
+            fail_msg("%s is not convex", cost);
+}
+
+static void never_claims_a_convexity_that_is_not_there(hr_pool *pool) {
+    tally t = {{.points = hr_points_create(pool, 1, (hr_sampling){.seed = 1})}};
+    for (int k = 0; k < 1500; k++) {
+        hr_failure failure; /* some divide by zero */
+        t.dice.pool = hr_pool_child(pool);
+        hr_try(pool, judge_random_cost, &t, &failure);
+        hr_pool_free(t.dice.pool);
+    }
+    assert_true(t.convex > 300 && t.local > 50);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         POOL_TEST(proves_convex_costs),
         POOL_TEST(proves_convex_constraints),
         POOL_TEST(sorts_nonconvex_costs),
         POOL_TEST(names_the_term_at_fault),
+        POOL_TEST(never_claims_a_convexity_that_is_not_there),
         POOL_TEST(tells_smooth_models_apart),
         POOL_TEST(says_whether_x_can_be_frozen_or_copied),
         POOL_TEST(lifts_into_the_earliest_stage),
