@@ -7,7 +7,7 @@
 
 enum {
     MOST_SOBOL_COORDINATES = 4096, /* the rest are random */
-    PHILOX_ROUNDS = 7,             /* the fewest that pass BigCrush, by the generator's authors */
+    PHILOX_ROUNDS = 7,             /* from which on its authors know of no flaw */
     FEISTEL_ROUNDS = 4,
 };
 
