@@ -229,15 +229,16 @@ static void finish_cost(hr_rewriter *r, cost *c) {
 static void freeze_products(hr_rewriter *r, cost *second) {
     hr_graph *graph = r->graph;
     hr_node others = second->products.others;
-    hr_quadratic form = hr_split_quadratic(r->scratch, graph, others, HR_USES_FIRST);
+    hr_quadratic form = hr_multiply_out(r, others);
     for (int k = 0; k < form.product_count; k++) {
         hr_product p = form.products[k];
+        if (hr_uses(graph, p.left, HR_USES_RECOURSE) || hr_uses(graph, p.right, HR_USES_RECOURSE))
+            continue;
         hr_node product = hr_mul(graph, p.coefficient, hr_mul(graph, p.left, p.right));
         second->frozen = hr_add(graph, second->frozen, product);
+        if (!r->lost[HR_LOSS_BILINEAR].reason)
+            r->lost[HR_LOSS_BILINEAR] = (hr_complaint){NOT_USUAL, r->where, others, p.left};
     }
-    if (form.product_count && !r->lost[HR_LOSS_BILINEAR].reason)
-        r->lost[HR_LOSS_BILINEAR] =
-            (hr_complaint){NOT_USUAL, r->where, others, form.products->left};
 }
 
 void hr_rewrite_costs(hr_rewriter *r) {

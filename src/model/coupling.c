@@ -6,6 +6,7 @@
 
 enum {
     MOST_FACTORS = 64,
+    MOST_GROUPS = 256, /* searched for one with the same weight */
 };
 
 static const char NOT_CONCAVE[] = "is not concave in the first stage";
@@ -179,9 +180,9 @@ hr_node hr_rewrite_coupled(hr_rewriter *r, hr_term term, hr_node *frozen) {
         }
         weighted parts = separate(graph, product);
         int g = count - 1;
-        while (g >= 0 && groups[g].weight != parts.weight)
-            g--;
-        if (g >= 0)
+        while (g >= 0 && g > count - MOST_GROUPS && groups[g].weight != parts.weight)
+ g--;
+ if (g >= 0 && groups[g].weight == parts.weight)
             groups[g].rest = hr_add(graph, groups[g].rest, parts.rest);
         else
             HR_PUSH(r->scratch, groups, count) = parts;

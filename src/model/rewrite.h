@@ -40,6 +40,11 @@ typedef struct {
     int lift_count, settled;
     hr_node (*lifted)[HR_TIE_COUNT][2]; /* the column of each node, by tie and `positive` */
 
+    struct {
+        hr_node node;
+        hr_quadratic form;
+    } expansions[2]; /* the latest first */
+
     /* What is being rewritten, and what a claim made now would cost. */
     const char *where;
     hr_node term;
@@ -134,6 +139,8 @@ enum {
 /* Moves squares that use some of the bits among the others, and longer ones at each step. Returns
  * whether it moved any. A copy of `products` that was made before stays as it was. */
 bool hr_absorb_squares(hr_rewriter *r, hr_products *products, int step, unsigned bits);
+/* hr_split_quadratic in all variables. The result holds until two others have been asked for. */
+hr_quadratic hr_multiply_out(hr_rewriter *r, hr_node node);
 /* Judges the products among the variables of these bits. */
 hr_finding hr_judge_products(hr_rewriter *r, hr_node node, unsigned variables);
 /* Claims that the others are convex in these variables, absorbing as many squares as that takes. */

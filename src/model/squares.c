@@ -31,7 +31,7 @@ void hr_add_product(hr_rewriter *r, hr_products *products, hr_term term) {
     hr_term pulled = hr_pull_factors(r->graph, term);
     hr_expression e = r->graph->nodes[pulled.atom];
     int length = e.arg[0] == e.arg[1] ? length_of(r, e.arg[0]) : 0;
-    bool is_concave = hr_known_sign(&r->ranges, pulled.coefficient) < 0;
+    bool is_concave = length && hr_known_sign(&r->ranges, pulled.coefficient) < 0;
     if (!length || (is_concave && length <= LONG_SUM))
         add_other(r, products, term);
     else
@@ -57,14 +57,30 @@ bool hr_absorb_squares(hr_rewriter *r, hr_products *products, int step, unsigned
     return moved;
 }
 
-hr_finding hr_judge_products(hr_rewriter *r, hr_node node, unsigned variables) {
+hr_quadratic hr_multiply_out(hr_rewriter *r, hr_node node) {
     if (node == HR_ZERO)
-        return (hr_finding){.factor = HR_ONE};
-    hr_pool *scratch = hr_pool_child(r->scratch);
-    hr_quadratic form = hr_split_quadratic(scratch, r->graph, node, variables);
-    hr_finding finding =
-        hr_judge_form(r->problem->pool, r->graph, form.products, form.product_count);
-    hr_pool_free(scratch);
+        return (hr_quadratic){0};
+    for (int k = 0; k < HR_LENGTH(r->expansions); k++)
+        if (r->expansions[k].node == node)
+            return r->expansions[k].form;
+    hr_release(r->expansions[1].form.products);
+    hr_release(r->expansions[1].form.affine.terms);
+    r->expansions[1] = r->expansions[0];
+    r->expansions[0].node = node;
+    r->expansions[0].form = hr_split_quadratic(r->scratch, r->graph, node, HR_USES_VARIABLES);
+    return r->expansions[0].form;
+}
+
+hr_finding hr_judge_products(hr_rewriter *r, hr_node node, unsigned variables) {
+    hr_quadratic form = hr_multiply_out(r, node);
+    hr_product *among = NULL;
+    int count = 0;
+    for (int k = 0; k < form.product_count; k++)
+        if (hr_uses(r->graph, form.products[k].left, variables) &&
+            hr_uses(r->graph, form.products[k].right, variables))
+            HR_PUSH(r->scratch, among, count) = form.products[k];
+    hr_finding finding = hr_judge_form(r->problem->pool, r->graph, among, count);
+    hr_release(among);
     return finding;
 }
 
@@ -159,7 +175,7 @@ hr_squares hr_as_squares(hr_rewriter *r, hr_products products) {
     if (products.others == HR_ZERO)
         return squares;
     hr_pool *pool = hr_pool_child(r->scratch);
-    hr_quadratic form = hr_split_quadratic(pool, r->graph, products.others, HR_USES_VARIABLES);
+    hr_quadratic form = hr_multiply_out(r, products.others);
     if (add_diagonal(r, &squares, &form) || add_factored(r, pool, &squares, &form))
         squares.rest = hr_join_sum(r->graph, &form.affine);
     hr_pool_free(pool);
