@@ -58,6 +58,12 @@ def test_a_sample_reads_back_exactly(hedgerow, examples, write, model):
     assert hedgerow.run("sample", examples / model, "--scenarios", saved).stdout == table
 
 
+def test_a_guessed_code_page_is_announced(hedgerow, write):
+    write("p.csv", "city,p\nZürich,2\n".encode("cp1252"))
+    model = 'set S; param p{S} from "p.csv"; var x{i in S} >= p[i]; minimize c: x["Zürich"];'
+    assert "p.csv is not UTF-8" in hedgerow.run("check", write("m.hr", model)).stderr
+
+
 @pytest.mark.skipif(not shutil.which("mpirun"), reason="needs MPI")
 def test_ranks_share_a_table(hedgerow, examples, write):
     write("t.csv", 'scenario,probability,demand\n"a\nb",0.1,60\n\n,,\nc,0.897,100\n')

@@ -102,6 +102,8 @@ static size_t inflate_all(hr_pool *pool, const hr_text *packed, char *out, size_
         stream->avail_in = (uInt)smaller(packed->size - used, LARGEST_STEP);
         stream->next_out = (Bytef *)out + at;
         stream->avail_out = (uInt)smaller(room + 1 - at, size > room ? FIRST_ROOM : LARGEST_STEP);
+        if (size > room)
+            inflateValidate(stream, 0); /* the checksum can wait for the pass that stores */
         int status = inflate(stream, Z_NO_FLUSH);
         check_inflate(pool, packed->path, status);
         used = (size_t)((char *)stream->next_in - packed->bytes);

@@ -29,7 +29,11 @@ static const cell *cell_at(const sheet *s, int row, int column) {
 static void load(void *argument) {
     sheet *s = argument;
     hr_pool *pool = s->reader->pool;
-    hr_csv *csv = hr_csv_open(pool, hr_read_text(pool, s->path), NULL, 0);
+    hr_text text = hr_read_text(pool, s->path);
+    if (text.guessed)
+        hr_warn(s->reader->source->warnings,
+                "%s is not UTF-8, so its labels are read as Windows-1252", s->path);
+    hr_csv *csv = hr_csv_open(pool, text, NULL, 0);
     double cells = (double)(hr_csv_count_rows(csv) + 1) * csv->columns;
     hr_check_limit(pool, s->path, cells, "cells in one table", HR_MAX_MODEL_SIZE);
     hr_require_memory(pool, cells * sizeof(cell), "reading a table");

@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "base/bytes.h"
 #include "base/limits.h"
 #include "base/names.h"
 #include "base/text.h"
@@ -72,6 +73,11 @@ static void reads_gzip_of_several_members(hr_pool *pool) {
     hr_text text = hr_read_text(pool, path);
     assert_int_equal(text.size, 4 * LINES);
     assert_memory_equal(text.bytes + 2 * (size_t)LINES - 2, "a\nb\n", 4);
+
+    hr_text packed = hr_read_bytes(pool, path);
+    packed.bytes[packed.size - 8] ^= 1; /* in the checksum */
+    assert_fails(pool, decode, &(sample){packed.bytes, packed.size, .pool = pool}, HR_FAULT_INPUT,
+                 "damaged");
 }
 
 static void reads_a_pipe(hr_pool *pool) {
