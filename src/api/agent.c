@@ -141,7 +141,7 @@ static void begin_learning(request *r) {
     agent->prices = agent->average + algorithm->firsts;
     agent->policy = (hr_policy){hr_short_names[algorithm->kind], algorithm->layers,
                                 agent->prices + algorithm->means,
-                                algorithm->draft.problem->shared_count, task.own};
+                                algorithm->numbers, task.own};
     agent->learner = learner;
     agent->runner = NULL;
     agent->task = task;

@@ -90,7 +90,7 @@ static void declare_names(hr_tape *tape, const hr_catalog *catalog) {
         declare_entry(tape, problem->randomness->names[k], next);
     }
     for (int k = 0; k < problem->mean_count; k++, next++) {
-        hr_node price = hr_leaf(problem->graph, HR_OP_PRICE, k);
+        hr_node price = hr_leaf(problem->graph, HR_OP_SHARED, k);
         *next = hr_times(problem->graph, hr_price_sign(&problem->means[k]) > 0 ? 1 : -1, price);
         declare_entry(tape, problem->means[k].name, next);
     }

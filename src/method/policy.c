@@ -12,7 +12,7 @@ struct hr_policy_runner {
     hr_apart *apart;
     hr_recourse *exact; /* stands in for `apart` when the policy is a plain solve */
     const double *numbers;
-    double *prices; /* with a zero at the end, for the cost's own mean row */
+    double *shared; /* the prices, and then the numbers */
     int output_count;
 };
 
@@ -36,7 +36,7 @@ static hr_short_kind checked_kind(hr_pool *pool, const hr_structure *structure,
 }
 
 static void check_numbers(hr_pool *pool, const hr_short_term *algorithm, const hr_policy *policy) {
-    int count = algorithm->draft.problem->shared_count;
+    int count = algorithm->numbers;
     if (policy->count != count)
         hr_fail(pool, HR_FAULT_INPUT,
                 "the policy has %d numbers, but on this model its algorithm '%s' takes %d",
@@ -48,12 +48,14 @@ static void check_numbers(hr_pool *pool, const hr_short_term *algorithm, const h
 }
 
 static hr_inputs with_policy(hr_policy_runner *runner, const hr_inputs *inputs) {
-    for (int k = 0; k < runner->algorithm->means; k++)
-        runner->prices[k] = inputs->prices ? inputs->prices[k] : 0;
+    int means = runner->algorithm->means;
+    for (int k = 0; k < means; k++)
+        runner->shared[k] = inputs->prices ? inputs->prices[k] : 0;
+    for (int k = 0; k < runner->algorithm->numbers; k++)
+        runner->shared[means + k] = runner->numbers[k];
     return (hr_inputs){.scenarios = inputs->scenarios,
                        .first = inputs->first,
-                       .prices = runner->prices,
-                       .shared = runner->numbers};
+                       .shared = runner->shared};
 }
 
 hr_policy_runner *hr_policy_runner_create(hr_pool *pool, const hr_team *team,
@@ -74,7 +76,7 @@ hr_policy_runner *hr_policy_runner_create(hr_pool *pool, const hr_team *team,
     *runner = (hr_policy_runner){.pool = pool,
                                  .algorithm = algorithm,
                                  .numbers = policy->numbers,
-                                 .prices = HR_NEW(pool, double, algorithm->functions),
+                                 .shared = HR_NEW(pool, double, algorithm->means + algorithm->numbers),
                                  .output_count = 1 + output_count};
     if (kind == HR_SHORT_ENGINE && structure->problem && !algorithm->means) {
         runner->exact =

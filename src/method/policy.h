@@ -12,7 +12,7 @@
 #include "model/structure.h"
 
 /* A user's own algorithm. `record` sets a node of the problem's graph for each second-stage column,
- * in random values, x and prices. It gets a number to be learned from hr_draft_learned. */
+ * in random values, x and shared leaves: see method/ssca/draft.h.  */
 typedef struct hr_draft hr_draft;
 struct hr_tape;
 typedef struct hr_own_algorithm {

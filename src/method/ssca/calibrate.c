@@ -12,6 +12,8 @@ enum {
     STEP_TRIALS = 25,    /* powers of 4, around 1 */
 };
 
+static const double widest_range = 1e4; /* a wider one is taken for a stand-in for no bound */
+
 typedef struct {
     hr_learner *learner;
     hr_pool *pool;
@@ -19,6 +21,11 @@ typedef struct {
     hr_monitor *monitor;
     bool stopped;
 } calibration;
+
+/* A scale, unless it came from a function that was zero. */
+static double usable(double scale, double otherwise) {
+    return scale > 1e-50 && scale < 1e50 ? scale : otherwise;
+}
 
 /* The engine takes new scales for each pass, as the prices change by orders of magnitude. */
 static hr_measures measure(calibration *c) {
@@ -40,6 +47,9 @@ static bool place_decision(calibration *c, const double *start) {
     for (int j = 0; j < model->first.named_columns; j++) {
         hr_node node = hr_column_start(stage->set->graph, &model->first.columns[j]);
         hr_evaluate_nodes(stage->set->graph, &node, 1, &(hr_leaves){0}, &l->point[j]);
+        double width = stage->high[j] - stage->low[j];
+        if (!model->first.columns[j].has_start && width <= widest_range)
+            l->point[j] = stage->low[j] + 0.55 * width; /* off the middle, where saddles are */
         if (start && !isnan(start[j]))
             l->point[j] = fmin(fmax(start[j], stage->low[j]), stage->high[j]);
     }
@@ -133,7 +143,7 @@ static int price_direction(const hr_mean_row *row, double value, double price) {
 static void settle(search *s, const hr_outlook *outlook, int k, double *price) {
     bool slack = s->direction * *price <= 0;
     double size = slack ? 0.01 * outlook->objective_scale / outlook->scales[1 + k] : s->natural;
-    s->stride = size > 1e-50 && size < 1e50 ? size : 1;
+    s->stride = usable(size, 1);
     *price = *price != 0 ? copysign(s->stride, *price) : 0;
     s->settled = true;
 }
@@ -156,7 +166,9 @@ static void move_prices(calibration *c, search *searches, const hr_measures *mea
                           measures->unsolved ? sign
                                              : price_direction(row, outlook.values[1 + k], *price),
                           price);
-        l->reach[algorithm->firsts + k] = 0.5 * fmax(fabs(*price), sign ? 0 : s->stride);
+        double least = fmax(0.01 * usable(outlook.objective_scale / outlook.scales[1 + k], 0),
+                            sign ? 0 : s->stride);
+        l->reach[algorithm->firsts + k] = 0.5 * fmax(fabs(*price), least);
     }
 }
 
@@ -183,7 +195,7 @@ static void set_least_scales(calibration *c) {
     hr_outlook outlook = hr_outlook_at(c->pool, l, l->point, &measures);
     for (int i = 0; i < l->algorithm->functions; i++) {
         double size = i ? outlook.scales[i] : outlook.objective_scale;
-        l->least_scales[i] = (i ? 1e-3 : 1e-6) * (size > 1e-50 ? fmin(size, 1) : 1);
+        l->least_scales[i] = (i ? 1e-3 : 1e-6) * fmin(usable(size, 1), 1);
     }
 }
 

@@ -5,7 +5,19 @@ hr_draft hr_draft_create(hr_pool *pool, const hr_problem *problem) {
                       .actions = HR_NEW(pool, hr_node, problem->second.column_count)};
     for (int j = 0; j < problem->second.column_count; j++)
         draft.actions[j] = hr_leaf(draft.problem->graph, HR_OP_RECOURSE, j);
+    draft.problem->shared_count = problem->mean_count;
     return draft;
+}
+
+hr_node hr_draft_lagrangian(const hr_draft *draft) {
+    const hr_problem *problem = draft->problem;
+    hr_graph *graph = problem->graph;
+    hr_node lagrangian = problem->second.cost;
+    for (int k = 0; k < problem->mean_count; k++) {
+        hr_node price = hr_leaf(graph, HR_OP_SHARED, k);
+        lagrangian = hr_sub(graph, lagrangian, hr_mul(graph, price, problem->means[k].inside));
+    }
+    return lagrangian;
 }
 
 hr_node hr_draft_learned(hr_draft *draft, hr_range range) {

@@ -8,7 +8,8 @@ typedef struct {
     double start, low, high;
 } hr_range;
 
-/* The algorithm's numbers are the problem's shared leaves, and the learned ones come first. */
+/* The problem's shared leaves are the mean rows' prices, and then the algorithm's numbers, of which
+ * the learned ones come first. */
 struct hr_draft {
     hr_problem *problem; /* a copy, whose pool and graph the algorithm uses */
     hr_node *actions;    /* for each second-stage column; its own leaf until it is set */
@@ -17,6 +18,8 @@ struct hr_draft {
 };
 
 hr_draft hr_draft_create(hr_pool *pool, const hr_problem *problem);
+/* cost - sum_k price_k inside_k */
+hr_node hr_draft_lagrangian(const hr_draft *draft);
 /* The leaf of a new number that ssca optimizes along with x. */
 hr_node hr_draft_learned(hr_draft *draft, hr_range range);
 

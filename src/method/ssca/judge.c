@@ -6,6 +6,10 @@
 #include <math.h>
 #include <string.h>
 
+enum {
+    FARTHEST_STRIDE = 4096,
+};
+
 static const double wide_reach = 10; /* lets the surrogate problem show all that it would gain */
 
 hr_judgement hr_judgement_create(hr_pool *pool, const hr_learner *learner) {
@@ -105,6 +109,27 @@ static double lagrangian(hr_pool *pool, const hr_learner *l, hr_meter *meter,
     return measures.unsolved ? NAN : hr_short_term_value(l->algorithm, &measures, judged);
 }
 
+/* The most that the Lagrangian fell since the earlier point, or would fall by going on in that
+ * direction. This finds the narrow valleys that hide from a curvature for each variable. */
+static double progress_since(hr_pool *pool, hr_learner *l, const hr_scenarios *scenarios,
+                             const double *earlier, const double *judged, double own,
+                             hr_monitor *monitor) {
+    const hr_short_term *algorithm = l->algorithm;
+    double before = lagrangian(pool, l, l->meter, scenarios, earlier, judged, monitor), least = own;
+    double *ahead = HR_COPY(pool, judged, algorithm->point_size);
+    for (int stride = 4; stride <= FARTHEST_STRIDE && algorithm->firsts; stride *= 4) {
+        for (int j = 0; j < algorithm->firsts; j++)
+            ahead[j] = judged[j] + stride * (judged[j] - earlier[j]);
+        if (!hr_surrogate_project(pool, l->surrogate, l->reach, ahead))
+            break;
+        double value = lagrangian(pool, l, l->meter, scenarios, ahead, judged, monitor);
+        if (!(value < least))
+            break;
+        least = value;
+    }
+    return fmax(before, own) - least;
+}
+
 /* The more exact algorithm has a quarter of the proximal weight, or four times the layers. Were
  * its error a quarter too, it would show three quarters of the shortfall. */
 bool hr_compare(hr_learner *l, const hr_scenarios *scenarios, const double *earlier,
@@ -113,9 +138,9 @@ bool hr_compare(hr_learner *l, const hr_scenarios *scenarios, const double *earl
     hr_findings *found = j->findings;
     hr_pool *scratch = hr_pool_child(l->pool);
     double own = lagrangian(scratch, l, l->meter, scenarios, j->point, j->point, monitor);
-    double sharper = own, before = own;
+    double sharper = own, progress = 0;
     if (earlier)
-        before = lagrangian(scratch, l, l->meter, scenarios, earlier, j->point, monitor);
+        progress = progress_since(scratch, l, scenarios, earlier, j->point, own, monitor);
     if (algorithm->kind == HR_SHORT_ENGINE && algorithm->means) {
         double *point = HR_COPY(scratch, j->point, algorithm->point_size);
         point[algorithm->variables] /= 4;
@@ -129,7 +154,7 @@ bool hr_compare(hr_learner *l, const hr_scenarios *scenarios, const double *earl
     hr_pool_free(scratch);
     found->shortfall =
         isnan(own - sharper) ? INFINITY : fmax(0, own - sharper) / 0.75 / found->objective_scale;
-    found->progress = isnan(before - own) ? INFINITY : (before - own) / found->objective_scale;
+    found->progress = progress / found->objective_scale;
     return !monitor || monitor->stop == HR_STOP_NONE;
 }
 
@@ -161,11 +186,12 @@ const char *hr_judged_flaw(hr_pool *pool, const hr_learner *l, const hr_judgemen
             pool, "the short-term algorithm '%s' finds no feasible action in %s of %s scenarios",
             hr_short_names[l->algorithm->kind], hr_show_count(pool, found->faults),
             hr_show_count(pool, found->scenarios));
-    if (!(found->miss <= l->tolerance))
+    bool resolved = found->noise <= l->tolerance;
+    if (!((resolved ? found->miss : found->clear_miss) <= l->tolerance))
         return hr_format(pool, "the constraint '%s' is missed by %s",
                          l->algorithm->model->means[(int)found->worst_row].name,
                          percent(pool, found->miss));
-    if (!(found->noise <= l->tolerance))
+    if (!resolved)
         return hr_format(pool, "%s scenarios resolve the figures only to %s",
                          hr_show_count(pool, found->scenarios), percent(pool, found->noise));
     if (hr_judged_too_short(l, j))
@@ -193,7 +219,7 @@ static void describe_policy(const hr_task *task, const hr_short_term *algorithm,
     hr_pool *pool = task->pool;
     const hr_problem *problem = task->problem ? task->problem : task->written;
     const double *prices = point + algorithm->firsts, *numbers = prices + algorithm->means;
-    int count = algorithm->draft.problem->shared_count;
+    int count = algorithm->numbers;
     answer->first = HR_NEW(pool, double, problem->first.column_count);
     memcpy(answer->first, point, (size_t)algorithm->firsts * sizeof *point);
     hr_complete_first(pool, problem, answer->first);

@@ -16,7 +16,7 @@ typedef struct {
     double slackness;           /* the sum of |price * distance to the bound| */
     /* From hr_compare, and NAN before it. */
     double shortfall; /* what a more exact short-term algorithm would gain */
-    double progress;  /* what the policy has gained on an earlier one */
+    double progress;  /* what the policy has lately gained, and stands to gain by going on */
     double objective_scale;
 } hr_findings;
 

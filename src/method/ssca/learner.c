@@ -138,23 +138,27 @@ static void measure_curvature(hr_learner *l, const hr_measures *here, const hr_m
     }
 }
 
-/* A reach grows while it keeps cutting steps short in one direction. Otherwise it seeks the length
- * at which its variable adds as much to q as a few typical steps do, so that a probe moves all
- * variables evenly, and sees curvature on the scale of the steps. */
+/* A reach grows while it keeps cutting steps short in one direction, or while its variable drifts.
+ * Otherwise it seeks the length at which its variable adds as much to q as a few typical steps do,
+ * so that a probe moves all variables evenly, and sees curvature on the scale of the steps. At a
+ * kink that length would collapse at once, so it has a floor that sinks slowly. */
 static void adapt_reach(hr_learner *l, const double *step, double objective_scale, double rho) {
     int variables = l->algorithm->variables;
     double energy = 0;
     for (int j = 0; j < variables; j++)
         energy += l->curvature[j] * step[j] * step[j] / variables;
     blend(&l->counts->energy, &energy, 1, rho);
-    double least = l->tolerance * l->tolerance * objective_scale / (4 * variables);
+    double share =
+        fmax(l->tolerance * l->tolerance / 4, 0.5 * pow(10 + l->counts->iteration, -1.5));
+    double least = share * objective_scale / variables;
     double wanted = fmax(9 * l->counts->energy, least);
     for (int j = 0; j < variables; j++) {
         double used = fabs(step[j]) / l->reach[j],
                own = l->curvature[j] * l->reach[j] * l->reach[j];
-        if (used > 0.9 && step[j] * l->last_step[j] > 0)
+        double drift = fabs(l->point[j] - l->average[j]) / l->reach[j];
+        if ((used > 0.9 && step[j] * l->last_step[j] > 0) || drift > 2)
             l->reach[j] *= 1 + rho;
-        else if (used < 0.5 && own > wanted)
+        else if (used < 0.5 && drift < 1 && own > wanted)
             l->reach[j] /= 1 + rho;
         else if (own < wanted / 4 && l->reach[j] < fmax(l->first_reach[j], fabs(l->point[j])))
             l->reach[j] *= 1 + rho / 2;
@@ -179,7 +183,9 @@ static void move(hr_learner *l, const double *step, double gamma, double rho) {
 }
 
 static bool take_step(hr_pool *pool, hr_learner *l, double rho) {
-    double gamma = 0.5 * pow(10 / (10 + l->counts->iteration), 0.6);
+    /* With a fixed batch, gamma / rho vanishes, as the paper's proof needs. A growing batch damps
+     * the noise by itself, and longer steps then cross flat valleys sooner. */
+    double gamma = 0.5 * pow(10 / (10 + l->counts->iteration), l->batch ? 0.65 : 0.33);
     hr_measures estimates = hr_learner_estimates(l);
     hr_outlook outlook = hr_outlook_at(pool, l, l->point, &estimates);
     for (int j = 0; j < l->algorithm->variables; j++)

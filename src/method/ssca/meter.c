@@ -31,32 +31,26 @@ struct hr_meter {
     bool with_slopes;
     int unrolled_slopes; /* how many of the outputs are slopes */
     int sums;
-    double *prices; /* with a zero at the end, for the cost's own mean row */
-    int64_t count;  /* of the scenarios in the pass under way */
+
+    int64_t count; /* of the scenarios in the pass under way */
 };
 
-static hr_inputs inputs_at(hr_meter *meter, const hr_scenarios *scenarios, const double *point) {
-    const hr_short_term *algorithm = meter->algorithm;
-    memcpy(meter->prices, point + algorithm->firsts, (size_t)algorithm->means * sizeof *point);
-    return (hr_inputs){.scenarios = scenarios,
-                       .first = point,
-                       .prices = meter->prices,
-                       .shared = point + algorithm->firsts + algorithm->means};
+static hr_inputs inputs_at(const hr_meter *meter, const hr_scenarios *scenarios,
+                           const double *point) {
+    return (hr_inputs){
+        .scenarios = scenarios, .first = point, .shared = point + meter->algorithm->firsts};
 }
 
 /* Reverse mode through all the layers, once for each function. */
 static void differentiate(hr_pool *pool, const hr_short_term *algorithm, hr_node function,
                           hr_node *slopes) {
     hr_graph *graph = algorithm->draft.problem->graph;
-    unsigned leaves = HR_USES_FIRST | HR_USES_PRICE;
-    if (algorithm->draft.learned_count)
-        leaves |= HR_USES_SHARED;
+
     hr_substitute(graph, &function, 1, HR_OP_RECOURSE, algorithm->draft.actions);
-    hr_sum gradient = hr_gradient(pool, graph, function, leaves);
+    hr_sum gradient = hr_gradient(pool, graph, function, HR_USES_FIRST | HR_USES_SHARED);
     for (int t = 0; t < gradient.count; t++) {
         hr_expression leaf = graph->nodes[gradient.terms[t].atom];
-        int64_t place = leaf.index + (leaf.op != HR_OP_FIRST ? algorithm->firsts : 0) +
-                        (leaf.op == HR_OP_SHARED ? algorithm->means : 0);
+        int64_t place = leaf.index + (leaf.op == HR_OP_SHARED ? algorithm->firsts : 0);
         if (place < algorithm->variables)
             slopes[place] = gradient.terms[t].coefficient;
     }
@@ -87,8 +81,7 @@ hr_meter *hr_meter_create(hr_pool *pool, const hr_team *team, const hr_short_ter
     *meter = (hr_meter){.algorithm = algorithm,
                         .with_slopes = with_slopes,
                         .unrolled_slopes =
-                            with_slopes && unrolled ? functions * algorithm->variables : 0,
-                        .prices = HR_NEW(pool, double, functions)};
+                            with_slopes && unrolled ? functions * algorithm->variables : 0};
     meter->sums = SUM_FUNCTIONS + 4 * functions + meter->unrolled_slopes;
     int count = OUT_FUNCTIONS + 2 * functions + meter->unrolled_slopes;
     hr_node *outputs = HR_NEW(pool, hr_node, count),

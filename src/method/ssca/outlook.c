@@ -45,15 +45,19 @@ hr_measures hr_learner_measure(hr_pool *pool, const hr_learner *learner, hr_mete
     return measures;
 }
 
-/* The proximal term pulls on y with a share of the prices' own force, and the share vanishes. */
+/* The proximal term has a vanishing share of the price terms' force on y, and of their value, which
+ * is the smaller limit where y has a long tail. */
 double hr_proximal_weight(const hr_learner *learner, const hr_measures *estimates) {
     const hr_short_term *algorithm = learner->algorithm;
-    double force = 0, share = 0.3 / (1 + learner->counts->iteration / 20);
+    double force = 0, value = 0, share = 0.3 * pow(1 + learner->counts->iteration / 20, -1.2);
     for (int k = 0; k < algorithm->means; k++) {
         int j = algorithm->firsts + k;
-        force += (fabs(learner->point[j]) + 0.1 * learner->reach[j]) * estimates->pulls[1 + k];
+        double price = fabs(learner->point[j]) + 0.1 * learner->reach[j];
+        force += price * estimates->pulls[1 + k];
+        value += price * estimates->sizes[1 + k];
     }
-    return share * force / fmax(sqrt(estimates->action_square), 1e-6);
+    double size = fmax(sqrt(estimates->action_square), 1e-6);
+    return share * fmin(force, value / size) / size;
 }
 
 /* A row's scale is the largest of its nearer bound and its two terms: for a budget, the budget. */

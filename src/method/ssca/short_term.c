@@ -26,13 +26,16 @@ const char *hr_short_term_objection(hr_pool *pool, const hr_structure *structure
     return NULL;
 }
 
-/* The cost becomes one more mean row, of price zero, so that the engine gives its slopes too. The
- * proximal term, which only mean rows need, makes y vary smoothly with their prices. */
-static void prepare_for_engine(hr_problem *problem) {
+/* The engine minimizes the Lagrangian, with its own prices at zero, where their slopes are those of
+ * ours. The cost becomes one more mean row, so that it gets slopes too. The proximal term, which
+ * only mean rows need, makes y vary smoothly with their prices. */
+static void prepare_for_engine(hr_draft *draft) {
+    hr_problem *problem = draft->problem;
     hr_graph *graph = problem->graph;
     hr_stage *second = &problem->second;
     hr_node weight = hr_times(graph, 0.5, hr_add_shared(problem));
     hr_mean_row cost = {problem->objective_name, -INFINITY, 0, HR_ZERO, second->cost};
+    second->cost = hr_draft_lagrangian(draft);
     for (int j = 0; j < second->named_columns && problem->mean_count; j++) {
         hr_node square = hr_square(graph, hr_leaf(graph, HR_OP_RECOURSE, j));
         second->cost = hr_add(graph, second->cost, hr_mul(graph, weight, square));
@@ -92,7 +95,7 @@ hr_short_term *hr_short_term_create(hr_pool *pool, const hr_structure *structure
                                  .functions = 1 + model->mean_count};
     hr_draft *draft = &algorithm->draft;
     if (kind == HR_SHORT_ENGINE)
-        prepare_for_engine(draft->problem);
+        prepare_for_engine(draft);
     else if (kind == HR_SHORT_OWN)
         record_own(draft, own);
     else if (kind == HR_SHORT_MAJORIZE)
@@ -102,24 +105,22 @@ hr_short_term *hr_short_term_create(hr_pool *pool, const hr_structure *structure
     if (kind != HR_SHORT_ENGINE)
         algorithm->violation = worst_violation(draft->problem);
     algorithm->variables = algorithm->firsts + algorithm->means + draft->learned_count;
-    algorithm->point_size = algorithm->firsts + algorithm->means + draft->problem->shared_count;
+    algorithm->numbers = draft->problem->shared_count - algorithm->means;
+    algorithm->point_size = algorithm->firsts + draft->problem->shared_count;
     return algorithm;
 }
 
 hr_apart *hr_short_term_engine(hr_pool *pool, const hr_team *team, const hr_short_term *algorithm,
                                bool with_slopes, const hr_node *outputs, int count,
                                const hr_inputs *typical) {
-    hr_problem problem = *algorithm->draft.problem;
+    const hr_problem *problem = algorithm->draft.problem;
     if (algorithm->kind == HR_SHORT_ENGINE)
-        return hr_apart_create(pool, team, &problem, with_slopes ? HR_APART_SLOPES : HR_APART_SOLVE,
+        return hr_apart_create(pool, team, problem, with_slopes ? HR_APART_SLOPES : HR_APART_SOLVE,
                                outputs, count, typical);
     hr_node *at_action = HR_COPY(pool, outputs, count);
-    hr_substitute(problem.graph, at_action, count, HR_OP_RECOURSE, algorithm->draft.actions);
-    problem.second = (hr_stage){0};
-    problem.means = HR_COPY(pool, problem.means, problem.mean_count);
-    for (int k = 0; k < problem.mean_count; k++)
-        problem.means[k].inside = HR_ZERO;
-    return hr_apart_create(pool, team, &problem, HR_APART_EVALUATE, at_action, count, typical);
+    hr_substitute(problem->graph, at_action, count, HR_OP_RECOURSE, algorithm->draft.actions);
+
+    return hr_apart_create(pool, team, problem, HR_APART_EVALUATE, at_action, count, typical);
 }
 
 double hr_short_term_value(const hr_short_term *algorithm, const hr_measures *measures,

@@ -31,7 +31,7 @@ typedef struct {
     const hr_problem *model; /* the written problem, or for the engine its form if it has one */
     hr_draft draft;
     hr_node violation; /* of the second stage by an unrolled action, relative to its allowance */
-    int firsts, means, functions, variables, point_size;
+    int firsts, means, numbers, functions, variables, point_size;
 } hr_short_term;
 
 /* Why this algorithm cannot take the model, or NULL. */

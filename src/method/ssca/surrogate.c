@@ -11,7 +11,7 @@
 /* tau_i of a one-sided row, where that of the objective is 1 and each function is divided by its
  * scale. A two-sided row has none, as two convex surrogates would leave no room between them. */
 static const double row_bend = 0.1;
-static const double least_width = 1e-4; /* of a two-sided row in the scaled problem */
+static const double least_width = 1e-7; /* of a two-sided row in the scaled problem */
 static const double farthest = 10;      /* from its bound, for a row of the scaled problem */
 
 /* One bound of a mean row, as sign * (function - bound) <= 0. */

@@ -47,13 +47,8 @@ static hr_node within_bounds(const unroller *u, int j, hr_node value) {
     return clip(u->graph, value, u->stage->columns[j].lower, u->stage->columns[j].upper);
 }
 
-static void list_functions(unroller *u, const hr_problem *problem) {
+static void list_functions(unroller *u, hr_node lagrangian) {
     hr_graph *graph = u->graph;
-    hr_node lagrangian = problem->second.cost;
-    for (int k = 0; k < problem->mean_count; k++) {
-        hr_node price = hr_leaf(graph, HR_OP_PRICE, k);
-        lagrangian = hr_sub(graph, lagrangian, hr_mul(graph, price, problem->means[k].inside));
-    }
     u->function_count = 1 + u->size;
     u->functions = HR_NEW(u->pool, hr_node, u->function_count);
     u->functions[0] = lagrangian;
@@ -93,7 +88,7 @@ static unroller begin_unrolling(hr_draft *draft) {
                   .y = draft->actions,
                   .steps = HR_NEW(pool, hr_node, stage->column_count),
                   .duals = HR_NEW(pool, hr_node, stage->row_count)};
-    list_functions(&u, problem);
+    list_functions(&u, hr_draft_lagrangian(draft));
     hr_node scale = hr_add_shared(problem);
     for (int j = 0; j < u.size; j++) {
         u.y[j] = hr_column_start(u.graph, &stage->columns[j]);
@@ -189,7 +184,8 @@ void hr_unroll_gradient(hr_draft *draft, int layers, bool learned) {
     const hr_node *fixed = HR_COPY(u.pool, u.steps, size);
     for (int layer = 0; layer < layers; layer++) {
         for (int j = 0; learned && j < size; j++) {
-            hr_node exponent = hr_leaf(u.graph, HR_OP_SHARED, layer * size + j);
+            hr_node exponent =
+                hr_leaf(u.graph, HR_OP_SHARED, draft->problem->mean_count + layer * size + j);
             u.steps[j] = hr_mul(u.graph, fixed[j], hr_unary(u.graph, HR_OP_EXP, exponent));
         }
         const hr_node *next = descend(&u, look_at(&u, u.y));
