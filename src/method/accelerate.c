@@ -1,10 +1,16 @@
 #include "method/accelerate.h"
 
 #include "method/subproblem.h"
+#include "model/structure.h"
 
 #include <string.h>
 
-static const double NOISE = 2e-9; /* of an envelope's value, relative to its terms */
+enum {
+    ATTEMPTS = 3,
+};
+
+/* Errors in an envelope's value and in a master problem's, relative to the objective's terms. */
+static const double VALUE_NOISE = 1e-7, MASTER_NOISE = 3e-10;
 static const double FIRST_RADIUS = 0.5, LEAST_RADIUS = 1e-7, MOST_RADIUS = 4;
 
 struct hr_accelerator {
@@ -38,6 +44,8 @@ hr_accelerator *hr_accelerator_create(hr_run_state *run, const hr_envelope *enve
 
 void hr_accelerator_forget(hr_accelerator *a) {
     a->state.stored = 0;
+    a->state.radius =
+        fmax(a->state.radius, fmin(10 * hr_envelope_reach(a->envelope, a->centre), FIRST_RADIUS));
 }
 
 static void store(hr_accelerator *a, const hr_envelope_point *point) {
@@ -47,7 +55,7 @@ static void store(hr_accelerator *a, const hr_envelope_point *point) {
 }
 
 static double noise(const hr_accelerator *a, hr_standing standing) {
-    return NOISE * fmax(standing.size, a->centre->sums.terms);
+    return MASTER_NOISE * fmax(standing.size, a->centre->sums.terms);
 }
 
 /* slopes' d + d' (H + damping) d / 2, within the trust region. The damping keeps a direction in
@@ -58,7 +66,7 @@ static hr_subproblem open_model(hr_accelerator *a, hr_standing standing, const d
     const double *z = a->centre->z;
     hr_subproblem sub =
         hr_master_open(a->run->task, hr_guards_set(a->run->guards), z, survey->scale);
-    sub.problem->convex = a->run->task->problem->convex;
+    sub.problem->convex = a->run->task->structure->second_convex;
     hr_subproblem_add(&sub, hr_subproblem_linear(&sub, slopes));
     hr_subproblem_add_form(&sub, survey->linked, survey->linked_count, a->centre->hessian);
     for (int k = 0; k < survey->linked_count; k++) {
@@ -72,26 +80,43 @@ static hr_subproblem open_model(hr_accelerator *a, hr_standing standing, const d
     return sub;
 }
 
-/* The tangent at a stored point of r(d) = envelope - quadratic. Fills its slopes, and returns its
- * value at d = 0. */
-static double tangent(const hr_accelerator *a, const double *stored, double *slopes) {
-    const hr_survey *survey = &a->run->survey;
+/* How much the envelope's value rises from the centre to another point. Over a short step the
+ * difference of values is all noise, so where the trapezoid rule agrees with it, that is used. */
+static double rise_to(const hr_accelerator *a, hr_standing standing, double value, const double *z,
+                      const double *gradient) {
     const hr_envelope_point *centre = a->centre;
-    const double *z = stored + 1, *gradient = z + survey->count, *row = centre->hessian;
-    double offset = stored[0] - centre->sums.value;
-    for (int k = 0; k < survey->linked_count; k++, row += survey->linked_count) {
-        int j = survey->linked[k];
-        double curved = 0, d = z[j] - centre->z[j];
-        for (int l = 0; l < survey->linked_count; l++)
-            curved += row[l] * (z[survey->linked[l]] - centre->z[survey->linked[l]]);
-        slopes[j] = gradient[j] - centre->gradient[j] - curved;
-        offset -= (centre->gradient[j] + curved / 2 + slopes[j]) * d;
-    }
-    return offset;
+    double rise = value - centre->sums.value, trapezoid = 0;
+    for (int j = 0; j < a->run->survey.count; j++)
+        trapezoid += (gradient[j] + centre->gradient[j]) * (z[j] - centre->z[j]) / 2;
+    return fabs(rise - trapezoid) < VALUE_NOISE * fmax(standing.size, centre->sums.terms)
+               ? trapezoid
+               : rise;
 }
 
-/* Adds the greatest of zero and the tangents. One that passes above the centre is left out, since r
- * is not convex there. */
+/* The envelope's tangent at a stored point, less that at the centre. Fills its slopes, and returns
+ * its value at the centre. Where the envelope is not convex that is positive, and the tangent is
+ * lowered; the result is NAN if it then says nothing of its own point. */
+static double tangent(const hr_accelerator *a, hr_standing standing, const double *stored,
+                      double *slopes) {
+    const hr_survey *survey = &a->run->survey;
+    const hr_envelope_point *centre = a->centre;
+    const double *z = stored + 1, *gradient = z + survey->count;
+    double height = rise_to(a, standing, stored[0], z, gradient), turn = 0,
+           slack = noise(a, standing);
+    for (int j = 0; j < survey->count; j++) {
+        slopes[j] = gradient[j] - centre->gradient[j];
+        if (fabs(slopes[j]) * survey->scale[j] < 10 * slack)
+            slopes[j] = 0;
+        height -= centre->gradient[j] * (z[j] - centre->z[j]);
+        turn += slopes[j] * (z[j] - centre->z[j]);
+    }
+    if (height < slack)
+        return NAN;
+    double offset = height < turn ? height - turn : -fmax(height - turn, 0.02 * height);
+    return offset + turn > slack ? offset : NAN;
+}
+
+/* Adds the greatest of zero and the tangents. */
 static void add_cuts(hr_accelerator *a, hr_standing standing, hr_subproblem *sub) {
     hr_problem *problem = sub->problem;
     hr_graph *graph = problem->graph;
@@ -99,8 +124,8 @@ static void add_cuts(hr_accelerator *a, hr_standing standing, hr_subproblem *sub
     hr_node excess = hr_add_column(problem, &problem->first, "excess", HR_ZERO, HR_INFINITY);
     hr_subproblem_add(sub, hr_times(graph, standing.size, excess));
     for (int k = 0; k < a->state.stored && k < a->capacity; k++) {
-        double offset = tangent(a, a->points + (size_t)k * point_length(a), slopes);
-        if (offset > -noise(a, standing))
+        double offset = tangent(a, standing, a->points + (size_t)k * point_length(a), slopes);
+        if (isnan(offset))
             continue;
         hr_node rise = hr_times(graph, 1 / standing.size, hr_subproblem_linear(sub, slopes));
         hr_add_row(problem, &problem->first,
@@ -113,15 +138,17 @@ static void set_radius(hr_accelerator *a, double radius) {
     a->state.radius = fmin(fmax(radius, LEAST_RADIUS), MOST_RADIUS);
 }
 
+/* A nonconvex model may lead the engine uphill, and it is nearer to linear in a smaller region. */
 bool hr_accelerator_propose(hr_accelerator *a, hr_standing standing, double *z) {
-    for (int attempt = 0; attempt < 3; attempt++) {
-        hr_subproblem sub = open_model(a, standing, a->centre->gradient, a->state.radius, 1e-8);
-        add_cuts(a, standing, &sub);
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        double radius = a->state.radius / pow(4, attempt);
+        hr_subproblem sub = open_model(a, standing, a->centre->gradient, radius, 0);
+        if (attempt + 1 < ATTEMPTS)
+            add_cuts(a, standing, &sub);
         hr_subproblem_result result = hr_subproblem_solve(&sub, standing.size, z, NULL);
         a->state.promise = -result.objective;
         if (result.end == HR_LINKED_SOLVED && a->state.promise > -noise(a, standing))
             return true;
-        set_radius(a, a->state.radius / 4);
     }
     a->state.promise = 0;
     return false;
@@ -144,7 +171,8 @@ bool hr_accelerator_accepts(hr_accelerator *a, hr_standing standing,
         return false;
     }
     double slack = noise(a, standing), radius = a->state.radius, length = step_length(a, trial->z);
-    double decrease = hr_envelope_total(a->centre) - hr_envelope_total(trial);
+    double decrease = a->centre->sums.first_cost - trial->sums.first_cost -
+                      rise_to(a, standing, trial->sums.value, trial->z, trial->gradient);
     double ratio = (decrease + slack) / (fmax(a->state.promise, 0) + slack);
     bool accepted = ratio > 1e-4;
     store(a, accepted ? a->centre : trial);
@@ -162,7 +190,7 @@ void hr_accelerator_predict(hr_accelerator *a, hr_standing standing, double fact
     for (int j = 0; j < n; j++)
         slopes[j] = centre->gradient[j] - (1 - factor) * centre->drift[j];
     /* The minimizer moves about as far as the copies lie from it. */
-    double radius = 10 * sqrt(2 * a->envelope->gamma * centre->sums.bias);
+    double radius = 10 * hr_envelope_reach(a->envelope, centre);
     hr_subproblem sub = open_model(a, standing, slopes, fmin(fmax(radius, LEAST_RADIUS), 1), 1e-4);
     memcpy(z, centre->z, (size_t)n * sizeof *z);
     hr_subproblem_solve(&sub, standing.size, z, NULL);

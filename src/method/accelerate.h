@@ -1,8 +1,8 @@
 /* Newton steps on the partial Moreau envelope, in a trust region, under the descent test.
  *
  * For linear recourse the envelope is piecewise quadratic, and its Hessian shows only the kinks
- * that lie within the smoothing's reach. So the model adds a cut from each earlier point that lay
- * above the quadratic, and one failed step shows where the next kink is. */
+ * that lie within the smoothing's reach. So the model also has the tangents at the round's earlier
+ * points, as a bundle method does, and one failed step shows where the next kink is. */
 #ifndef HR_METHOD_ACCELERATE_H
 #define HR_METHOD_ACCELERATE_H
 

@@ -110,7 +110,7 @@ hr_convexified hr_convexify(const hr_convexification *model, const double *z, do
             for (int j = 0; j < survey->count; j++)
                 hr_subproblem_add_square(&sub, j, model->proximal[j]);
         }
-        hr_subproblem_result found = hr_subproblem_solve(&sub, model->size, x, NULL);
+        hr_subproblem_result found = hr_subproblem_solve(&sub, 0, x, NULL);
         result = (hr_convexified){found.end,
                                   found.objective - apply_metric(model, curvature, z, x, gradient),
                                   model->alpha * found.recourse_square / 2};
@@ -149,6 +149,6 @@ double hr_criticality(const hr_convexification *model, const double *x, double o
     }
     for (int k = 0; k < survey->linked_count; k++)
         hr_subproblem_confine(&sub, survey->linked[k], hr_long_step(survey, x, survey->linked[k]));
-    hr_subproblem_result found = hr_subproblem_solve(&sub, model->size, end, duals);
+    hr_subproblem_result found = hr_subproblem_solve(&sub, 0, end, duals);
     return found.end == HR_LINKED_SOLVED ? fmax(objective - found.objective, 0) / model->size : NAN;
 }

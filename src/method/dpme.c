@@ -36,6 +36,7 @@ enum {
     SAMPLE_FACTOR = 8,
     DRAWN_ROUNDS = 20, /* of growth, when the user has not fixed the scenarios */
     PATIENCE = 30,     /* iterations without progress */
+    MOST_UNKNOWN = 4,
 };
 
 static const double FIRST_REACH = 0.05; /* how far the copies lie from z, in long steps */
@@ -46,6 +47,7 @@ typedef struct {
     hr_envelope_point centre, trial;
     hr_accelerator *accelerator; /* NULL for plain steps */
     hr_pool *sample_pool;
+    double *unit; /* of the envelope's norm */
     double *duals;
     struct {
         double gamma, epsilon;
@@ -55,8 +57,8 @@ typedef struct {
         bool measured;     /* whether the centre is the envelope at run->x */
         bool calibrated;
         hr_standing standing;
-        double last_step; /* |z - the z before| / gamma */
-        int idle;
+        double last_step;  /* |z - the z before| / gamma */
+        int idle, unknown; /* iterations without progress, and without a residual */
     } state;
 } dpme;
 
@@ -123,7 +125,8 @@ static bool plain_step(dpme *d, double *z) {
     return hr_subproblem_solve(&sub, d->state.standing.size, z, NULL).end == HR_LINKED_SOLVED;
 }
 
-/* The stationarity residual: the most that phi and the envelope's tangent fall in a long step. */
+/* The stationarity residual: the most that phi and the envelope's tangent fall in a long step.
+ * Where that cannot be found it counts as 1, and after a few such times the result is false. */
 static bool find_standing(dpme *d) {
     const hr_survey *survey = &d->run->survey;
     const hr_envelope_sums *sums = &d->centre.sums;
@@ -134,8 +137,10 @@ static bool find_standing(dpme *d) {
         hr_subproblem_confine(&sub, survey->linked[k],
                               hr_long_step(survey, d->centre.z, survey->linked[k]));
     hr_subproblem_result result = hr_subproblem_solve(&sub, size, NULL, d->duals);
-    d->state.standing = (hr_standing){size, fmax(-result.objective, 0) / size};
-    return result.end == HR_LINKED_SOLVED;
+    bool solved = result.end == HR_LINKED_SOLVED;
+    d->state.standing = (hr_standing){size, solved ? fmax(-result.objective, 0) / size : 1};
+    d->state.unknown = solved ? 0 : d->state.unknown + 1;
+    return d->state.unknown < MOST_UNKNOWN;
 }
 
 /* Guards against the suspects that are infeasible at a point, and moves z within the guards. */
@@ -152,12 +157,27 @@ static void guard(dpme *d, const hr_envelope_point *point) {
 
 /* The first gamma rests on a guess at the slopes. Rounds mend one that is too large. */
 static void calibrate(dpme *d) {
-    double reach = sqrt(2 * d->state.gamma * d->centre.sums.bias);
+    double reach = hr_envelope_reach(&d->envelope, &d->centre);
     d->state.calibrated = true;
     if (reach > 0 && reach < FIRST_REACH / 10) {
         d->state.gamma *= fmin(FIRST_REACH / reach, 30);
         d->state.measured = false;
     }
+}
+
+/* Our norm starts again from z, once z has far outgrown the pilot's solution. */
+static void follow_growth(dpme *d) {
+    const hr_survey *survey = &d->run->survey;
+    bool outgrown = false;
+    for (int k = 0; k < survey->linked_count; k++)
+        outgrown |=
+            hr_long_step(survey, d->run->x, survey->linked[k]) > 20 * d->unit[survey->linked[k]];
+    if (!outgrown || !isnan(d->run->task->options[GAMMA]))
+        return;
+    for (int j = 0; j < survey->count; j++)
+        d->unit[j] = fmax(d->unit[j], hr_long_step(survey, d->run->x, j));
+    d->state.gamma = FIRST_REACH / d->state.standing.size;
+    d->state.measured = d->state.calibrated = false;
 }
 
 static void begin_round(dpme *d) {
@@ -207,6 +227,7 @@ static void descend(dpme *d) {
         hr_run_give_up(d->run, "a scenario's subproblem could not be solved");
     if (measured)
         guard(d, &d->trial);
+    follow_growth(d);
 }
 
 static double relative_bias(const dpme *d) {
@@ -332,7 +353,7 @@ static void set_up(dpme *d, bool plain) {
     hr_run_state *run = d->run;
     const hr_survey *survey = &run->survey;
     bool scaled = isnan(run->task->options[GAMMA]);
-    double *unit = HR_NEW(run->pool, double, survey->count);
+    double *unit = d->unit = HR_NEW(run->pool, double, survey->count);
     for (int j = 0; j < survey->count; j++)
         unit[j] = scaled ? survey->scale[j] : 1;
     d->envelope = (hr_envelope){run->task, survey, .unit = unit, .second_order = !plain};
@@ -345,6 +366,7 @@ static void set_up(dpme *d, bool plain) {
     d->state.calibrated = !scaled;
     d->state.sample = next_sample(d, false);
     hr_run_keep(run, &d->state, sizeof d->state);
+    hr_run_keep(run, unit, point_bytes(d));
     hr_run_keep(run, &d->centre.sums, sizeof d->centre.sums);
     hr_run_keep(run, d->centre.z, d->centre.length * sizeof(double));
 }

@@ -15,6 +15,11 @@ enum {
     GRADIENT,
 };
 
+enum {
+    SAMPLED_HESSIAN_FROM = 50000, /* scenarios */
+    HESSIAN_DIVISOR = 10,
+};
+
 static const double TOLERANCES[] = {1e-9, 1e-7};
 
 hr_envelope_point hr_envelope_point_create(hr_pool *pool, const hr_envelope *envelope) {
@@ -53,7 +58,8 @@ static void write_problem(const hr_envelope *envelope, hr_problem *problem, hr_n
     hr_node cost = problem->second.cost, bias = HR_ZERO;
     for (int j = 0; j < survey->count; j++) {
         copies[j] = hr_leaf(graph, HR_OP_FIRST, j);
-        if (!survey->in_constraints[j] && !(problem->convex && survey->in_cost[j]))
+        if (!survey->in_constraints[j] &&
+            !(envelope->task->structure->second_convex && survey->in_cost[j]))
             continue;
         hr_node offset;
         copies[j] = add_copy(envelope, problem, j, &offset);
@@ -62,7 +68,7 @@ static void write_problem(const hr_envelope *envelope, hr_problem *problem, hr_n
         gradient[j] = hr_div(graph, hr_times(graph, -weight, offset), stretch);
     }
     hr_substitute_constraints(problem, &problem->second, HR_OP_FIRST, copies);
-    if (problem->convex) {
+    if (envelope->task->structure->second_convex) {
         hr_substitute(graph, &cost, 1, HR_OP_FIRST, copies);
     } else {
         hr_sum slopes = hr_gradient(problem->pool, graph, cost, HR_USES_FIRST);
@@ -132,7 +138,7 @@ static bool read_sums(const hr_envelope *envelope, const double *totals, hr_enve
     return finite;
 }
 
-bool hr_envelope_measure(const hr_envelope *envelope, hr_envelope_point *point) {
+static bool make_pass(const hr_envelope *envelope, hr_envelope_point *point) {
     const hr_task *task = envelope->task;
     const hr_survey *survey = envelope->survey;
     hr_pool *pool = hr_pool_child(task->pool);
@@ -161,5 +167,21 @@ bool hr_envelope_measure(const hr_envelope *envelope, hr_envelope_point *point) 
     if (measured && slopes)
         read_slopes(pool, apart, survey, point);
     hr_pool_free(pool);
+    return measured;
+}
+
+/* Second derivatives cost several times as much, and only steer the steps. */
+bool hr_envelope_measure(const hr_envelope *envelope, hr_envelope_point *point) {
+    const hr_task *task = envelope->task;
+    int64_t count = envelope->scenarios->count;
+    if (!envelope->second_order || count < SAMPLED_HESSIAN_FROM)
+        return make_pass(envelope, point);
+    hr_pool *scratch = hr_pool_child(task->pool);
+    hr_envelope part = *envelope, whole = *envelope;
+    part.scenarios = hr_scenarios_subsample(scratch, task->team, envelope->scenarios,
+                                            count / HESSIAN_DIVISOR, task->seed);
+    whole.second_order = false;
+    bool measured = make_pass(&part, point) && make_pass(&whole, point);
+    hr_pool_free(scratch);
     return measured;
 }

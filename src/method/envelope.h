@@ -2,7 +2,7 @@
  *
  *     e_s(z) = min over (x, y) of f_s(z, y) + |x - z|^2 / (2 gamma),  subject to its constraints,
  *
- * where the cost sees z and the constraints see the copy x. If the model is jointly convex the cost
+ * where the cost sees z and the constraints see the copy x. If f_s is jointly convex the cost
  * sees the copy too, and this is the ordinary Moreau envelope. */
 #ifndef HR_METHOD_ENVELOPE_H
 #define HR_METHOD_ENVELOPE_H
@@ -48,6 +48,12 @@ bool hr_envelope_measure(const hr_envelope *envelope, hr_envelope_point *point);
 /* phi(z) + the value: what dpme decreases. */
 static inline double hr_envelope_total(const hr_envelope_point *point) {
     return point->sums.first_cost + point->sums.value;
+}
+
+/* The root mean square of |x_s - z|. */
+static inline double hr_envelope_reach(const hr_envelope *envelope,
+                                       const hr_envelope_point *point) {
+    return sqrt(2 * envelope->gamma * point->sums.bias);
 }
 
 #endif

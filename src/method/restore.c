@@ -10,6 +10,8 @@
 #include "model/decision.h"
 #include "model/elastic.h"
 
+#include <string.h>
+
 enum {
     MOST_ROUNDS = 100,
     GRACE_SECONDS = 2,
@@ -86,8 +88,14 @@ static void explain_infeasible(hr_restorer *restorer, hr_answer *answer) {
     task.scenarios = hr_guards_set(restorer->guards);
     answer->message = "no decision was found that is feasible in every scenario";
     hr_diagnose(&task, answer);
-    if (answer->fault_scenario >= 0)
-        answer->fault_scenario = restorer->guards->numbers[answer->fault_scenario];
+    if (answer->fault_scenario < 0)
+        return;
+    /* The diagnosis counts among the guards, and its message starts with that number. */
+    answer->fault_scenario = restorer->guards->numbers[answer->fault_scenario];
+    const char *cause = strchr(answer->message, ',');
+    if (cause)
+        answer->message = hr_format(task.pool, "in scenario %lld%s",
+                                    (long long)answer->fault_scenario + 1, cause);
 }
 
 /* x is feasible in every scenario, but scenario s has no best recourse. */

@@ -57,7 +57,7 @@ static bool meets_first_stage(const hr_run_state *run) {
     hr_complete_first(scratch, run->task->problem, run->x);
     double violation = hr_first_violation(scratch, run->task->problem, run->x).amount;
     hr_pool_free(scratch);
-    return violation <= 1e-12;
+    return violation <= 1e-8;
 }
 
 static void choose_start(hr_run_state *run, bool from_pilot) {
@@ -76,6 +76,10 @@ static void choose_start(hr_run_state *run, bool from_pilot) {
     if (hr_project(task, NULL, survey->scale, HR_DISTANCE_SUM, run->x))
         return;
     hr_task few = *task;
+    hr_problem *first_stage = hr_problem_copy(run->pool, task->problem);
+    first_stage->first.cost = HR_ZERO;
+    first_stage->second = (hr_stage){0};
+    few.problem = first_stage;
     few.scenarios = hr_scenarios_slice(run->pool, task->team, task->scenarios, 0, 1);
     run->answer.message = "no decision was found that meets the first stage's constraints";
     hr_diagnose(&few, &run->answer);

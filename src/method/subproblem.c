@@ -1,9 +1,8 @@
 #include "method/subproblem.h"
 
 #include "method/survey.h"
-#include "model/walk.h"
 
-static const double TOLERANCES[] = {1e-10, 1e-8};
+static const double TOLERANCE = 1e-10, LOOSE_TOLERANCE = 1e-7;
 
 hr_subproblem hr_subproblem_open(const hr_task *task, const hr_scenarios *scenarios,
                                  const double *centre, const double *scale) {
@@ -11,11 +10,11 @@ hr_subproblem hr_subproblem_open(const hr_task *task, const hr_scenarios *scenar
     hr_problem *problem = hr_problem_copy(pool, task->problem);
     int n = problem->first.column_count;
     hr_node *steps = HR_NEW(pool, hr_node, n);
-    /* Shared leaves stand for d until the solve, since x - centre would not cancel exactly. */
     for (int j = 0; j < n; j++)
-        steps[j] = hr_times(problem->graph, scale[j], hr_leaf(problem->graph, HR_OP_SHARED, j));
-    return (hr_subproblem){pool,  task,  scenarios, problem, HR_COPY(pool, centre, n),
-                           scale, steps, NULL};
+        steps[j] = hr_sub(problem->graph, hr_leaf(problem->graph, HR_OP_FIRST, j),
+                          hr_constant(problem->graph, centre[j]));
+    return (hr_subproblem){pool,  task, *task->team, scenarios, problem, HR_COPY(pool, centre, n),
+                           scale, steps};
 }
 
 hr_subproblem hr_master_open(const hr_task *task, const hr_scenarios *guards, const double *centre,
@@ -25,11 +24,16 @@ hr_subproblem hr_master_open(const hr_task *task, const hr_scenarios *guards, co
     problem->second.cost = HR_ZERO;
     problem->mean_count = 0;
     problem->convex = true;
-    if (!guards) {
+    sub.team = hr_team_alone(task->team);
+    if (guards) {
+        hr_scenarios *all = HR_COPY(sub.pool, guards, 1);
+        hr_team_share(&sub.team, all->count, &all->begin, &all->end);
+        sub.scenarios = all;
+    } else {
         int width = task->scenarios->width;
         problem->second = (hr_stage){0};
         sub.scenarios =
-            hr_scenarios_single(sub.pool, task->team, width, HR_NEW(sub.pool, double, width));
+            hr_scenarios_single(sub.pool, &sub.team, width, HR_NEW(sub.pool, double, width));
     }
     double cost = hr_first_cost(problem, centre);
     hr_subproblem_add(&sub, hr_constant(problem->graph, isfinite(cost) ? -cost : 0));
@@ -77,89 +81,98 @@ void hr_subproblem_confine(hr_subproblem *sub, int j, double reach) {
         hr_binary(graph, HR_OP_MIN, column->upper, hr_constant(graph, sub->centre[j] + reach));
 }
 
-static void substitute_all(hr_problem *problem, hr_op kind, const hr_node *replacement) {
-    hr_stage *stages[] = {&problem->first, &problem->second};
-    for (int s = 0; s < HR_LENGTH(stages); s++) {
-        hr_substitute(problem->graph, &stages[s]->cost, 1, kind, replacement);
-        hr_substitute_constraints(problem, stages[s], kind, replacement);
-    }
-}
-
-/* Rewrites the problem in d, with its costs in units of `size`. */
-static void change_variables(hr_subproblem *sub, double size) {
-    hr_problem *problem = sub->problem;
-    hr_graph *graph = problem->graph;
-    int count = problem->first.column_count;
-    hr_node *d = HR_NEW(sub->pool, hr_node, count), *x = HR_NEW(sub->pool, hr_node, count);
-    for (int j = 0; j < count; j++)
-        x[j] = d[j] = hr_leaf(graph, HR_OP_FIRST, j);
-    for (int j = 0; j < sub->task->problem->first.column_count; j++) {
-        hr_column *column = &problem->first.columns[j];
-        double centre = sub->centre[j], scale = sub->scale[j];
-        x[j] = hr_add(graph, hr_constant(graph, centre), hr_times(graph, scale, d[j]));
-        column->lower = hr_constant(graph, (graph->nodes[column->lower].value - centre) / scale);
-        column->upper = hr_constant(graph, (graph->nodes[column->upper].value - centre) / scale);
-        column->has_start = false;
-    }
-    substitute_all(problem, HR_OP_FIRST, x);
-    substitute_all(problem, HR_OP_SHARED, d);
-    problem->first.cost = hr_times(graph, 1 / size, problem->first.cost);
-    problem->second.cost = hr_times(graph, 1 / size, problem->second.cost);
-}
-
 static void add_recourse_square(void *context, const hr_outcome *outcome, double *totals) {
     const hr_stage *second = context;
     for (int j = 0; j < second->column_count; j++)
         totals[0] += outcome->probability * outcome->outputs[j] * outcome->outputs[j];
 }
 
-static void read_point(const hr_subproblem *sub, const double *d, double *x) {
+/* What is within rounding of a bound is put on it. */
+static void read_point(const hr_subproblem *sub, const double *found, double *x) {
     const hr_problem *problem = sub->task->problem;
     for (int j = 0; j < problem->first.column_count; j++) {
         double lower = problem->graph->nodes[problem->first.columns[j].lower].value;
         double upper = problem->graph->nodes[problem->first.columns[j].upper].value;
-        x[j] = fmin(fmax(sub->centre[j] + sub->scale[j] * d[j], lower), upper);
+        double rounding = TOLERANCE * sub->scale[j];
+        x[j] = found[j] < lower + rounding ? lower : found[j] > upper - rounding ? upper : found[j];
     }
 }
 
-hr_subproblem_result hr_subproblem_solve(hr_subproblem *sub, double size, double *x,
+static bool is_good_enough(const hr_linked_result *found) {
+    const hr_residuals *errors = &found->residuals;
+    return errors->primal <= LOOSE_TOLERANCE && errors->dual <= LOOSE_TOLERANCE &&
+           errors->gap <= LOOSE_TOLERANCE;
+}
+
+static hr_linked_result solve_tightly(const hr_subproblem *sub, hr_linked *linked,
+                                      const hr_inputs *inputs) {
+    const hr_problem *problem = sub->problem;
+    hr_linked_settings settings = {.tolerance = TOLERANCE, .monitor = sub->monitor};
+    if (!problem->convex) {
+        double *start = HR_NEW(sub->pool, double, problem->first.column_count);
+        for (int j = 0; j < problem->first.column_count; j++)
+            start[j] = j < sub->task->problem->first.column_count ? sub->centre[j] : NAN;
+        settings.start = start;
+    }
+    hr_linked_result found = hr_linked_solve(linked, inputs, &settings);
+    if (found.end != HR_LINKED_TROUBLE)
+        return found;
+    if (is_good_enough(&found)) {
+        found.end = HR_LINKED_SOLVED;
+        return found;
+    }
+    settings.tolerance = LOOSE_TOLERANCE;
+    return hr_linked_solve(linked, inputs, &settings);
+}
+
+/* Ranks with different vector widths could differ in the last bits of what they solve alone. */
+static void agree(const hr_subproblem *sub, hr_subproblem_result *result, double *x,
+                  double *duals) {
+    const hr_team *team = sub->task->team;
+    const hr_stage *first = &sub->task->problem->first;
+    if (sub->team.ranks == team->ranks)
+        return;
+    hr_team_broadcast(team, result, sizeof *result, 0);
+    if (x)
+        hr_team_broadcast(team, x, (size_t)first->column_count * sizeof *x, 0);
+    if (duals)
+        hr_team_broadcast(team, duals, (size_t)first->row_count * sizeof *duals, 0);
+}
+
+hr_subproblem_result hr_subproblem_solve(hr_subproblem *sub, double offset, double *x,
                                          double *duals) {
     hr_problem *problem = sub->problem;
-    change_variables(sub, size);
+    hr_subproblem_add(sub, hr_constant(problem->graph, offset));
     hr_inputs inputs = {.scenarios = sub->scenarios};
-    hr_linked *linked = hr_linked_create(sub->pool, sub->task->team, problem, &inputs);
-    hr_linked_settings settings = {.monitor = sub->monitor};
-    if (!problem->convex)
-        settings.start = HR_NEW(sub->pool, double, problem->first.column_count);
-    hr_linked_result found = {.end = HR_LINKED_TROUBLE};
-    for (int k = 0; k < HR_LENGTH(TOLERANCES) && found.end != HR_LINKED_SOLVED; k++) {
-        settings.tolerance = TOLERANCES[k];
-        found = hr_linked_solve(linked, &inputs, &settings);
-    }
-    hr_subproblem_result result = {found.end, size * found.objective, 0};
+    hr_linked *linked = hr_linked_create(sub->pool, &sub->team, problem, &inputs);
+    hr_linked_result found = solve_tightly(sub, linked, &inputs);
+    hr_subproblem_result result = {found.end, found.objective - offset, 0};
     if (found.end == HR_LINKED_SOLVED) {
         hr_visitor visitor = {add_recourse_square, &problem->second, 1, 0};
         hr_linked_visit(linked, &visitor, &result.recourse_square);
         if (x)
             read_point(sub, found.first, x);
         for (int i = 0; duals && i < sub->task->problem->first.row_count; i++)
-            duals[i] = size * found.duals[i];
+            duals[i] = found.duals[i];
     }
+    agree(sub, &result, x, duals);
     hr_pool_free(sub->pool);
     return result;
 }
 
-/* Adds |x_j - centre_j| / scale_j. */
+/* Adds |x_j - centre_j| / scale_j, as max(x_j, centre_j) - min(x_j, centre_j). The centre thus
+ * stays out of the rows, from whose sides the engine takes its scale. */
 static void add_distance(hr_subproblem *sub, int j) {
     hr_problem *problem = sub->problem;
     hr_graph *graph = problem->graph;
-    const char *name = problem->first.columns[j].name;
-    hr_node up = hr_add_column(problem, &problem->first, name, HR_ZERO, HR_INFINITY);
-    hr_node down = hr_add_column(problem, &problem->first, name, HR_ZERO, HR_INFINITY);
-    hr_node step = hr_times(graph, 1 / sub->scale[j], sub->steps[j]);
-    hr_node balance = hr_sub(graph, step, hr_sub(graph, up, down));
-    hr_add_row(problem, &problem->first, (hr_row){name, HR_ZERO, balance, HR_ZERO});
-    hr_subproblem_add(sub, hr_add(graph, up, down));
+    hr_stage *first = &problem->first;
+    const char *name = first->columns[j].name;
+    hr_node x = hr_leaf(graph, HR_OP_FIRST, j), centre = hr_constant(graph, sub->centre[j]);
+    hr_node high = hr_add_column(problem, first, name, centre, HR_INFINITY);
+    hr_node low = hr_add_column(problem, first, name, HR_MINUS_INFINITY, centre);
+    hr_add_row(problem, first, (hr_row){name, HR_ZERO, hr_sub(graph, high, x), HR_INFINITY});
+    hr_add_row(problem, first, (hr_row){name, HR_ZERO, hr_sub(graph, x, low), HR_INFINITY});
+    hr_subproblem_add(sub, hr_times(graph, 1 / sub->scale[j], hr_sub(graph, high, low)));
 }
 
 bool hr_project(const hr_task *task, const hr_scenarios *guards, const double *scale,

@@ -1,6 +1,4 @@
-/* A linked problem whose first-stage variables are a step from a centre: x = centre + scale * d.
- * Proximal terms then hold no large numbers that cancel. Open one, add to its cost, and solve it.
- */
+/* A linked problem for a step from a centre. Open one, add to its cost, and solve it. */
 #ifndef HR_METHOD_SUBPROBLEM_H
 #define HR_METHOD_SUBPROBLEM_H
 
@@ -10,8 +8,9 @@
 typedef struct {
     hr_pool *pool; /* freed by the solve */
     const hr_task *task;
+    hr_team team;
     const hr_scenarios *scenarios;
-    hr_problem *problem; /* to edit; its x is the model's own until the solve */
+    hr_problem *problem; /* to edit */
     const double *centre, *scale;
     hr_node *steps;      /* x - centre, for each column */
     hr_monitor *monitor; /* NULL unless set */
@@ -21,7 +20,8 @@ typedef struct {
 hr_subproblem hr_subproblem_open(const hr_task *task, const hr_scenarios *scenarios,
                                  const double *centre, const double *scale);
 /* A master problem: the first stage, and the constraints but not the costs of the scenarios in
- * `guards`, which may be NULL. Its objective is the first-stage cost less that of the centre. */
+ * `guards`, which may be NULL, and which every rank can read. Its objective is the first-stage cost
+ * less that of the centre. It is small, so each rank solves it alone. */
 hr_subproblem hr_master_open(const hr_task *task, const hr_scenarios *guards, const double *centre,
                              const double *scale);
 
@@ -42,9 +42,11 @@ typedef struct {
     double recourse_square; /* the sum of probability * |y|^2 */
 } hr_subproblem_result;
 
-/* Solves to a tight tolerance relative to `size`, from the centre if the problem is not convex.
- * If it is solved, fills x and the first stage's `duals`; either may be NULL. */
-hr_subproblem_result hr_subproblem_solve(hr_subproblem *sub, double size, double *x, double *duals);
+/* Solves to a tight tolerance, relative to the objective plus `offset`, and from the centre if the
+ * problem is not convex. If it is solved, fills x and the first stage's `duals`; either may be
+ * NULL. */
+hr_subproblem_result hr_subproblem_solve(hr_subproblem *sub, double offset, double *x,
+                                         double *duals);
 
 typedef enum {
     HR_DISTANCE_SUM,    /* moves few columns, and is accurate for a tiny move */

@@ -51,8 +51,9 @@ static void read_columns(hr_pool *pool, const hr_problem *original, hr_survey *s
     mark_constraints(problem, survey->in_constraints);
     mark_curved(problem, survey->curved);
     for (int j = 0; j < survey->count; j++) {
-        survey->lower[j] = problem->graph->nodes[problem->first.columns[j].lower].value;
-        survey->upper[j] = problem->graph->nodes[problem->first.columns[j].upper].value;
+        const hr_column *column = &problem->first.columns[j];
+        survey->lower[j] = problem->graph->nodes[column->lower].value;
+        survey->upper[j] = problem->graph->nodes[column->upper].value;
         if (survey->lower[j] == survey->upper[j])
             survey->in_cost[j] = survey->in_constraints[j] = survey->curved[j] = false;
         if (survey->in_cost[j] || survey->in_constraints[j])
@@ -139,8 +140,9 @@ hr_survey hr_survey_task(hr_pool *pool, const hr_task *task) {
     hr_inputs inputs = {.scenarios = hr_scenarios_subsample(scratch, task->team, task->scenarios,
                                                             count, task->seed)};
     hr_linked *linked = hr_linked_create(scratch, task->team, problem, &inputs);
-    hr_linked_settings settings = {
-        .tolerance = 1e-7, .iterations = PILOT_ITERATIONS, .start = task->start};
+    hr_linked_settings settings = {.tolerance = 1e-7,
+                                   .iterations = PILOT_ITERATIONS,
+                                   .start = problem->convex ? NULL : task->start};
     hr_linked_result pilot = hr_linked_solve(linked, &inputs, &settings);
     if (pilot.end == HR_LINKED_SOLVED) {
         for (int j = 0; j < survey.count; j++)
