@@ -1,6 +1,5 @@
 #include "method/accelerate.h"
 
-#include "method/subproblem.h"
 #include "model/structure.h"
 
 #include <string.h>
@@ -9,9 +8,16 @@ enum {
     ATTEMPTS = 3,
 };
 
+/* Where things stand in a stored point. */
+enum {
+    VALUE,
+    BIAS,
+    Z,
+};
+
 /* Errors in an envelope's value and in a master problem's, relative to the objective's terms. */
 static const double VALUE_NOISE = 1e-7, MASTER_NOISE = 3e-10;
-static const double FIRST_RADIUS = 0.5, LEAST_RADIUS = 1e-7, MOST_RADIUS = 4;
+static const double FIRST_RADIUS = 0.5, LEAST_RADIUS = 1e-7, MOST_RADIUS = 4, NEARBY = 1e-3;
 
 struct hr_accelerator {
     hr_run_state *run;
@@ -23,11 +29,11 @@ struct hr_accelerator {
         int stored;
     } state;
     int capacity;
-    double *points; /* a ring of earlier points, each a value, then z, then the gradient */
+    double *points; /* a ring of earlier points, each as the enum says, with the gradient after z */
 };
 
 static size_t point_length(const hr_accelerator *a) {
-    return 1 + 2 * (size_t)a->run->survey.count;
+    return Z + 2 * (size_t)a->run->survey.count;
 }
 
 hr_accelerator *hr_accelerator_create(hr_run_state *run, const hr_envelope *envelope,
@@ -50,8 +56,9 @@ void hr_accelerator_forget(hr_accelerator *a) {
 
 static void store(hr_accelerator *a, const hr_envelope_point *point) {
     double *stored = a->points + (size_t)(a->state.stored++ % a->capacity) * point_length(a);
-    stored[0] = point->sums.value;
-    memcpy(stored + 1, point->z, (point_length(a) - 1) * sizeof *stored);
+    stored[VALUE] = point->sums.value;
+    stored[BIAS] = point->sums.bias;
+    memcpy(stored + Z, point->z, (point_length(a) - Z) * sizeof *stored);
 }
 
 static double noise(const hr_accelerator *a, hr_standing standing) {
@@ -100,8 +107,8 @@ static double tangent(const hr_accelerator *a, hr_standing standing, const doubl
                       double *slopes) {
     const hr_survey *survey = &a->run->survey;
     const hr_envelope_point *centre = a->centre;
-    const double *z = stored + 1, *gradient = z + survey->count;
-    double height = rise_to(a, standing, stored[0], z, gradient), turn = 0,
+    const double *z = stored + Z, *gradient = z + survey->count;
+    double height = rise_to(a, standing, stored[VALUE], z, gradient), turn = 0,
            slack = noise(a, standing);
     for (int j = 0; j < survey->count; j++) {
         slopes[j] = gradient[j] - centre->gradient[j];
@@ -116,22 +123,42 @@ static double tangent(const hr_accelerator *a, hr_standing standing, const doubl
     return offset + turn > slack ? offset : NAN;
 }
 
-/* Adds the greatest of zero and the tangents. */
-static void add_cuts(hr_accelerator *a, hr_standing standing, hr_subproblem *sub) {
+static double step_length(const hr_accelerator *a, const double *z) {
+    const hr_survey *survey = &a->run->survey;
+    double length = 0;
+    for (int k = 0; k < survey->linked_count; k++) {
+        int j = survey->linked[k];
+        length = fmax(length, fabs(z[j] - a->centre->z[j]) / hr_long_step(survey, a->centre->z, j));
+    }
+    return length;
+}
+
+/* Adds the greatest of zero and the tangents at the points `within` so many long steps. If they
+ * are `raised`, they count with their own bias where that is less than the centre's. */
+static void add_cuts(hr_accelerator *a, hr_standing standing, double within, bool raised,
+                     hr_subproblem *sub) {
     hr_problem *problem = sub->problem;
     hr_graph *graph = problem->graph;
     double *slopes = HR_NEW(sub->pool, double, a->run->survey.count);
     hr_node excess = hr_add_column(problem, &problem->first, "excess", HR_ZERO, HR_INFINITY);
     hr_subproblem_add(sub, hr_times(graph, standing.size, excess));
     for (int k = 0; k < a->state.stored && k < a->capacity; k++) {
-        double offset = tangent(a, standing, a->points + (size_t)k * point_length(a), slopes);
-        if (isnan(offset))
+        const double *stored = a->points + (size_t)k * point_length(a);
+        double offset = tangent(a, standing, stored, slopes);
+        if (isnan(offset) || step_length(a, stored + Z) > within)
             continue;
+        offset += raised ? fmin(stored[BIAS] - a->centre->sums.bias, 0) : 0;
         hr_node rise = hr_times(graph, 1 / standing.size, hr_subproblem_linear(sub, slopes));
         hr_add_row(problem, &problem->first,
                    (hr_row){"cut", hr_constant(graph, offset / standing.size),
                             hr_sub(graph, excess, rise), HR_INFINITY});
     }
+}
+
+void hr_accelerator_add_planes(hr_accelerator *a, double size, hr_subproblem *sub) {
+    double within = fmin(hr_envelope_reach(a->envelope, a->centre), NEARBY);
+    add_cuts(a, (hr_standing){size}, a->run->task->structure->second_convex ? INFINITY : within,
+             true, sub);
 }
 
 static void set_radius(hr_accelerator *a, double radius) {
@@ -144,7 +171,7 @@ bool hr_accelerator_propose(hr_accelerator *a, hr_standing standing, double *z) 
         double radius = a->state.radius / pow(4, attempt);
         hr_subproblem sub = open_model(a, standing, a->centre->gradient, radius, 0);
         if (attempt + 1 < ATTEMPTS)
-            add_cuts(a, standing, &sub);
+            add_cuts(a, standing, INFINITY, false, &sub);
         hr_subproblem_result result = hr_subproblem_solve(&sub, standing.size, z, NULL);
         a->state.promise = -result.objective;
         if (result.end == HR_LINKED_SOLVED && a->state.promise > -noise(a, standing))
@@ -152,16 +179,6 @@ bool hr_accelerator_propose(hr_accelerator *a, hr_standing standing, double *z) 
     }
     a->state.promise = 0;
     return false;
-}
-
-static double step_length(const hr_accelerator *a, const double *z) {
-    const hr_survey *survey = &a->run->survey;
-    double length = 0;
-    for (int k = 0; k < survey->linked_count; k++) {
-        int j = survey->linked[k];
-        length = fmax(length, fabs(z[j] - a->centre->z[j]) / hr_long_step(survey, a->centre->z, j));
-    }
-    return length;
 }
 
 bool hr_accelerator_accepts(hr_accelerator *a, hr_standing standing,
@@ -177,7 +194,7 @@ bool hr_accelerator_accepts(hr_accelerator *a, hr_standing standing,
     bool accepted = ratio > 1e-4;
     store(a, accepted ? a->centre : trial);
     if (ratio > 0.5)
-        set_radius(a, fmax(radius, 2 * length));
+        set_radius(a, fmax(radius, (ratio > 0.9 ? 4 : 2) * length));
     else if (!accepted)
         set_radius(a, ratio < -1 ? fmin(radius, length) / 2 : 0.7 * radius);
     return accepted;
@@ -191,7 +208,7 @@ void hr_accelerator_predict(hr_accelerator *a, hr_standing standing, double fact
         slopes[j] = centre->gradient[j] - (1 - factor) * centre->drift[j];
     /* The minimizer moves about as far as the copies lie from it. */
     double radius = 10 * hr_envelope_reach(a->envelope, centre);
-    hr_subproblem sub = open_model(a, standing, slopes, fmin(fmax(radius, LEAST_RADIUS), 1), 1e-4);
+    hr_subproblem sub = open_model(a, standing, slopes, fmin(fmax(radius, LEAST_RADIUS), 1), 1e-5);
     memcpy(z, centre->z, (size_t)n * sizeof *z);
     hr_subproblem_solve(&sub, standing.size, z, NULL);
     hr_release(slopes);

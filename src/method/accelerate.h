@@ -8,6 +8,7 @@
 
 #include "method/envelope.h"
 #include "method/run.h"
+#include "method/subproblem.h"
 
 typedef struct hr_accelerator hr_accelerator;
 
@@ -21,6 +22,10 @@ void hr_accelerator_forget(hr_accelerator *accelerator);
 typedef struct {
     double size, residual;
 } hr_standing;
+
+/* Adds to a linear master the planes that earlier points give below the recourse: all of them if it
+ * is convex, and otherwise those very near the centre. At a kink no single one need be level. */
+void hr_accelerator_add_planes(hr_accelerator *accelerator, double size, hr_subproblem *sub);
 
 /* Minimizes the model. False if that promises no descent. */
 bool hr_accelerator_propose(hr_accelerator *accelerator, hr_standing standing, double *z);

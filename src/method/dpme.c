@@ -136,6 +136,8 @@ static bool find_standing(dpme *d) {
     for (int k = 0; k < survey->linked_count; k++)
         hr_subproblem_confine(&sub, survey->linked[k],
                               hr_long_step(survey, d->centre.z, survey->linked[k]));
+    if (d->accelerator)
+        hr_accelerator_add_planes(d->accelerator, size, &sub);
     hr_subproblem_result result = hr_subproblem_solve(&sub, size, NULL, d->duals);
     bool solved = result.end == HR_LINKED_SOLVED;
     d->state.standing = (hr_standing){size, solved ? fmax(-result.objective, 0) / size : 1};
