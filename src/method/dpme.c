@@ -376,7 +376,8 @@ static void set_up(dpme *d, bool plain) {
 /* With no scenarios fixed, Algorithm 2 goes on drawing beyond the default sample. */
 static hr_task extend_sample(const hr_task *task) {
     hr_task extended = *task;
-    double count = fmin(DRAWN_ROUNDS * ceil(task->options[GROWTH]), 1e12);
+    double growth = task->options[GROWTH];
+    double count = growth > 0 ? fmin(DRAWN_ROUNDS * ceil(growth), 1e12) : 0;
     if (task->may_draw && count > (double)task->scenarios->count &&
         hr_outcome_count(task->problem->randomness) != (double)task->scenarios->count) {
         hr_sampling sampling = {(int64_t)count, task->seed, HR_STREAM_SOLVE};
