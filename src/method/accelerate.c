@@ -140,19 +140,21 @@ static void add_cuts(hr_accelerator *a, hr_standing standing, double within, boo
     hr_problem *problem = sub->problem;
     hr_graph *graph = problem->graph;
     double *slopes = HR_NEW(sub->pool, double, a->run->survey.count);
-    hr_node excess = hr_add_column(problem, &problem->first, "excess", HR_ZERO, HR_INFINITY);
-    hr_subproblem_add(sub, hr_times(graph, standing.size, excess));
+    hr_node excess = HR_ZERO;
     for (int k = 0; k < a->state.stored && k < a->capacity; k++) {
         const double *stored = a->points + (size_t)k * point_length(a);
         double offset = tangent(a, standing, stored, slopes);
         if (isnan(offset) || step_length(a, stored + Z) > within)
             continue;
         offset += raised ? fmin(stored[BIAS] - a->centre->sums.bias, 0) : 0;
+        if (excess == HR_ZERO)
+            excess = hr_add_column(problem, &problem->first, "excess", HR_ZERO, HR_INFINITY);
         hr_node rise = hr_times(graph, 1 / standing.size, hr_subproblem_linear(sub, slopes));
         hr_add_row(problem, &problem->first,
                    (hr_row){"cut", hr_constant(graph, offset / standing.size),
                             hr_sub(graph, excess, rise), HR_INFINITY});
     }
+    hr_subproblem_add(sub, hr_times(graph, standing.size, excess));
 }
 
 void hr_accelerator_add_planes(hr_accelerator *a, double size, hr_subproblem *sub) {

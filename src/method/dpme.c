@@ -125,23 +125,29 @@ static bool plain_step(dpme *d, double *z) {
     return hr_subproblem_solve(&sub, d->state.standing.size, z, NULL).end == HR_LINKED_SOLVED;
 }
 
-/* The stationarity residual: the most that phi and the envelope's tangent fall in a long step.
- * Where that cannot be found it counts as 1, and after a few such times the result is false. */
-static bool find_standing(dpme *d) {
+/* The most that phi and the envelope's tangent fall in a long step; NAN if that is not found. */
+static double find_fall(dpme *d, double size, bool with_planes) {
     const hr_survey *survey = &d->run->survey;
+    hr_subproblem sub = open_linear_master(d);
+    for (int k = 0; k < survey->linked_count; k++) {
+        int j = survey->linked[k];
+        hr_subproblem_confine(&sub, j, hr_long_step(survey, d->centre.z, j));
+    }
+    if (with_planes)
+        hr_accelerator_add_planes(d->accelerator, size, &sub);
+    hr_subproblem_result result = hr_subproblem_solve(&sub, size, NULL, d->duals);
+    return result.end == HR_LINKED_SOLVED ? fmax(-result.objective, 0) : NAN;
+}
+
+/* The stationarity residual. One that is not found counts as 1; false after a few of those. */
+static bool find_standing(dpme *d) {
     const hr_envelope_sums *sums = &d->centre.sums;
     double size = hr_objective_size(hr_envelope_total(&d->centre) + sums->bias,
                                     fabs(sums->first_cost) + sums->terms + sums->bias);
-    hr_subproblem sub = open_linear_master(d);
-    for (int k = 0; k < survey->linked_count; k++)
-        hr_subproblem_confine(&sub, survey->linked[k],
-                              hr_long_step(survey, d->centre.z, survey->linked[k]));
-    if (d->accelerator)
-        hr_accelerator_add_planes(d->accelerator, size, &sub);
-    hr_subproblem_result result = hr_subproblem_solve(&sub, size, NULL, d->duals);
-    bool solved = result.end == HR_LINKED_SOLVED;
-    d->state.standing = (hr_standing){size, solved ? fmax(-result.objective, 0) / size : 1};
-    d->state.unknown = solved ? 0 : d->state.unknown + 1;
+    double fall = d->accelerator ? find_fall(d, size, true) : NAN;
+    fall = isnan(fall) ? find_fall(d, size, false) : fall;
+    d->state.standing = (hr_standing){size, isnan(fall) ? 1 : fall / size};
+    d->state.unknown = isnan(fall) ? d->state.unknown + 1 : 0;
     return d->state.unknown < MOST_UNKNOWN;
 }
 
