@@ -65,7 +65,7 @@ hr_apart *hr_apart_create(hr_pool *pool, const hr_team *team, const hr_problem *
                    .local_count = problem->local_count,
                    .border = apart->border,
                    .output_count = output_count,
-                   .regularization = TUNE(areg, 1e-11)},
+                   .regularization = 1},
         .outputs = hr_program_compile(pool, copy->graph, outputs, output_count, 0),
         .solves = job != HR_APART_EVALUATE,
         .slope_count = block->plan.schur_count};

@@ -238,7 +238,7 @@ static hr_linked_result report(hr_linked *linked, hr_linked_end end, standing no
 static standing begin(hr_linked *linked, const hr_linked_settings *settings, bool warm) {
     linked->start = warm ? NULL : settings->start;
     linked->course = (hr_course){.best = INFINITY, .tether = linked->start ? 1e4 : 0};
-    linked->work.common.regularization = TUNE(reg, 1e-11);
+    linked->work.common.regularization = 1;
     if (!hr_checkpoint_resumes(settings->checkpoint))
         return warm ? start_warm(linked) : start_cold(linked);
     hr_linked_restore(linked, settings->checkpoint);

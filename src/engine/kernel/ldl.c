@@ -1,4 +1,5 @@
 #include "engine/kernel/ldl.h"
+#include "engine/tune.h"
 
 /* The update kernel holds a tile of this many rows and columns in registers. */
 enum {
@@ -11,8 +12,8 @@ enum {
 static const double NOISE = 1e-15;
 
 static lanes safe_pivot(lanes pivot, double sign, lanes mass, bool indefinite, lanes *surplus) {
-    lanes noise = NOISE * (mass + magnitude(pivot)) + 1e-100;
-    lanes safe = sign * (magnitude(pivot) + noise);
+    lanes noise = TUNE(noise, NOISE) * mass + 1e-100;
+    lanes safe = sign * larger(noise, magnitude(pivot));
     if (!indefinite)
         return safe;
     lane_mask flipped = less(sign * pivot, -16 * noise);

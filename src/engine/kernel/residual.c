@@ -87,7 +87,7 @@ static void open_sums(batch *b, double regularization) {
     }
     for (int v = 0; v < extent->rows_end; v++) {
         b->base[v] = -b->residual[v];
-        b->diagonal[v] = splat(regularization);
+        b->diagonal[v] = TUNE(rho, 1e-8) * regularization * rough_reciprocal(1 + magnitude(b->value[v]));
     }
 }
 
@@ -131,9 +131,9 @@ batch_errors batch_linearize(batch *b, double regularization) {
     for (int v = extent->columns; v < extent->rows_end; v++) {
         b->give[v] = reciprocal(b->diagonal[v]);
         b->base[v] = b->give[v] * b->base[v] - b->violation[v];
-        b->diagonal[v] = -b->give[v] - regularization;
+        b->diagonal[v] = -b->give[v] - TUNE(delta, 1e-11) * regularization * rough_reciprocal(1 + magnitude(b->dual[v]));
     }
-    cones_linearize(b, regularization, &errors);
+    cones_linearize(b, TUNE(delta, 1e-11) * regularization, &errors);
     return errors;
 }
 
