@@ -18,30 +18,31 @@ struct hr_apart {
     double *border, *schur;
 };
 
-static hr_block *compile_block(hr_pool *pool, const hr_team *team, hr_problem *problem,
-                               hr_apart_job job, const hr_inputs *typical) {
-    hr_pool *scratch = problem->pool;
-    hr_scales first_scales, scales;
-    if (job == HR_APART_EVALUATE) {
-        problem->second = (hr_stage){0};
-        problem->mean_count = 0;
-    }
-    bool linked = job == HR_APART_SLOPES;
-    hr_form form = hr_make_form(scratch, problem, linked ? HR_FORM_LINKED : HR_FORM_APART, HR_ONE);
-    hr_form first = {0};
-    if (linked) { /* only to number the border: its costs and bounds have no bearing here */
-        hr_stage *stage = &problem->first;
-        stage->cost = HR_ZERO;
-        stage->row_count = stage->cone_count = 0;
-        for (int j = 0; j < stage->column_count; j++)
-            stage->columns[j].lower = stage->columns[j].upper = HR_ZERO;
-        for (int k = 0; k < problem->mean_count; k++)
-            problem->means[k] = (hr_mean_row){.inside = problem->means[k].inside};
-        first = hr_make_form(scratch, problem, HR_FORM_FIRST, HR_ONE);
-    }
-    hr_choose_scales(scratch, team, problem, typical, linked ? &first : NULL, &form, &first_scales,
-                     &scales);
+/* The same scenario with x and the prices as a border, for the slopes. Its own nodes keep their
+ * scales, so that an iterate of one block is an iterate of the other. */
+static hr_block *add_border(hr_pool *pool, hr_problem *problem, const hr_block *plain) {
+    problem->first.row_count = 0; /* so that the border's sources number x and then the prices */
+    hr_form form = hr_make_form(problem->pool, problem, HR_FORM_LINKED, HR_ONE);
+    hr_scales scales = {HR_NEW(problem->pool, double, form.extent.nodes), plain->scales.cost};
+    for (int v = 0; v < form.extent.nodes; v++)
+        scales.node[v] = v < form.extent.own ? plain->scales.node[v] : 1;
     return hr_make_block(pool, problem, &form, scales, NULL, 0);
+}
+
+static void equip(hr_apart *apart, hr_job *job, int further_vectors) {
+    batch b = {job->block, job->random_count, job->local_count + 1};
+    size_t vectors = batch_carve_scratch(&b, NULL) + batch_carve_kept(&b, NULL);
+    hr_equip_job(apart->pool, apart->team, job, vectors + (size_t)further_vectors);
+}
+
+static void prepare_slopes(hr_apart *apart, hr_problem *problem) {
+    hr_job *job = &apart->work.bordered;
+    *job = apart->work.common;
+    job->block = add_border(apart->pool, problem, job->block);
+    job->border = apart->border =
+        HR_NEW(apart->pool, double, job->block->extent.nodes - job->block->extent.own);
+    apart->work.slope_count = job->block->plan.schur_count;
+    equip(apart, job, 0);
 }
 
 hr_apart *hr_apart_create(hr_pool *pool, const hr_team *team, const hr_problem *problem,
@@ -55,32 +56,33 @@ hr_apart *hr_apart_create(hr_pool *pool, const hr_team *team, const hr_problem *
                         .mean_count = problem->mean_count};
     hr_pool *scratch = hr_pool_child(pool);
     hr_problem *copy = hr_problem_copy(scratch, problem);
-    copy->first.row_count = 0; /* so that the border's sources number x and then the prices */
-    const hr_block *block = compile_block(pool, team, copy, job, typical);
-    apart->border = HR_NEW(pool, double, block->extent.nodes - block->extent.own);
-    apart->schur = HR_NEW(pool, double, block->plan.schur_count);
+    if (job == HR_APART_EVALUATE) {
+        copy->second = (hr_stage){0};
+        copy->mean_count = 0;
+    }
+    hr_form form = hr_make_form(scratch, copy, HR_FORM_APART, HR_ONE);
+    hr_scales scales;
+    hr_choose_scales(scratch, team, copy, typical, NULL, &form, NULL, &scales);
     apart->work = (hr_apart_work){
-        .common = {.block = block,
+        .common = {.block = hr_make_block(pool, copy, &form, scales, NULL, 0),
                    .random_count = typical->scenarios->width,
                    .local_count = problem->local_count,
-                   .border = apart->border,
                    .output_count = output_count,
                    .regularization = 1},
         .outputs = hr_program_compile(pool, copy->graph, outputs, output_count, 0),
-        .solves = job != HR_APART_EVALUATE,
-        .slope_count = block->plan.schur_count};
+        .solves = job != HR_APART_EVALUATE};
+    equip(apart, &apart->work.common, apart->work.outputs->slot_count);
+    if (job == HR_APART_SLOPES)
+        prepare_slopes(apart, copy);
+    apart->schur = HR_NEW(pool, double, apart->work.slope_count);
     hr_pool_free(scratch);
-
-    hr_job *common = &apart->work.common;
-    batch b = {block, common->random_count, common->local_count + 1};
-    size_t vectors = batch_carve_scratch(&b, NULL) + batch_carve_kept(&b, NULL);
-    hr_equip_job(pool, team, common, vectors + (size_t)apart->work.outputs->slot_count);
     return apart;
 }
 
 static void set_border(hr_apart *apart, const hr_inputs *inputs) {
-    const hr_block *block = apart->work.common.block;
-    for (int k = 0; k < block->extent.nodes - block->extent.own; k++) {
+    const hr_block *block = apart->work.bordered.block;
+    apart->work.bordered.inputs = inputs;
+    for (int k = 0; block && k < block->extent.nodes - block->extent.own; k++) {
         int source = block->border_source[k], mean = source - apart->first_columns;
         const double *given = mean < 0 ? inputs->first : inputs->prices;
         double value = given ? given[mean < 0 ? source : mean] : 0;
@@ -152,7 +154,7 @@ hr_pass hr_apart_run(hr_apart *apart, const hr_inputs *inputs, double tolerance,
 
 /* The Schur complement's row for a mean row is the total derivative of its scaled body. */
 static void set_slope(const hr_apart *apart, int row, int column, double entry, double *slopes) {
-    const hr_block *block = apart->work.common.block;
+    const hr_block *block = apart->work.bordered.block;
     int own = block->extent.own, mean = block->border_source[row] - apart->first_columns;
     if (mean >= 0)
         slopes[mean * (apart->first_columns + apart->mean_count) + block->border_source[column]] =
@@ -160,7 +162,7 @@ static void set_slope(const hr_apart *apart, int row, int column, double entry, 
 }
 
 void hr_apart_slopes(const hr_apart *apart, double *slopes) {
-    const hr_plan *plan = &apart->work.common.block->plan;
+    const hr_plan *plan = &apart->work.bordered.block->plan;
     for (int k = 0; k < apart->mean_count * (apart->first_columns + apart->mean_count); k++)
         slopes[k] = 0;
     for (int e = 0; e < plan->schur_count; e++) {

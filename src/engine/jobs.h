@@ -34,6 +34,7 @@ enum {
 
 typedef struct {
     hr_job common;
+    hr_job bordered; /* for the slopes alone */
     const hr_program *outputs;
     bool solves;
     int slope_count;
@@ -102,7 +103,7 @@ typedef struct {
     bool relative;       /* measure relative errors, which costs more */
     const double *border_step;
     double primal, dual; /* step lengths */
-    double keep, target;
+    double keep, target, blocking;
 } hr_linked_work;
 
 typedef struct {

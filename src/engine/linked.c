@@ -119,7 +119,7 @@ hr_linked *hr_linked_create(hr_pool *pool, const hr_team *team, const hr_problem
                           .team = team,
                           .kernel = hr_kernel_for(pool, team->lanes),
                           .convex = problem->convex,
-                          .is_linear = made.first->is_linear && made.second->is_linear,
+                          .is_linear = (made.first->is_linear && made.second->is_linear) || (TUNE(sep, 0) && !problem->convex),
                           .is_curved = made.first->is_curved || made.second->is_curved,
                           .first_mean = problem->first.column_count + problem->first.row_count,
                           .mean_count = problem->mean_count,

@@ -71,7 +71,7 @@ static standing start_warm(hr_linked *linked) {
 }
 
 /* Returns the share of the products that the affine step would leave. */
-static double predict(hr_linked *linked, const standing *now) {
+static double predict(hr_linked *linked, const standing *now, double *reach) {
     batch *root = &linked->root;
     hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
     step_outlook outlook = batch_predict(root);
@@ -81,16 +81,19 @@ static double predict(hr_linked *linked, const standing *now) {
     outlook.together += linked->totals[HR_LINKED_TOGETHER];
     keep_border_sums(linked, HR_BORDER_CONDENSED, linked->bent);
     keep_border_sums(linked, HR_BORDER_CENTERING, linked->centering);
+    *reach = 1 / fmax(1, fmax(outlook.crowding.primal, outlook.crowding.dual));
     return remaining_share(outlook, now->errors.products, linked->is_linear);
 }
 
 /* Finds the direction toward the target, with Mehrotra's term or without. Returns its crowding. */
-static step_pair correct(hr_linked *linked, bool bent) {
+static step_pair correct(hr_linked *linked, double bent) {
     batch *root = &linked->root;
     hr_linked_work *work = &linked->work;
     work->keep = bent;
     batch_retarget(root, bent, work->target);
-    hr_root_direct(linked, &root->step, bent ? linked->bent : linked->plain, work->target,
+    for (int k = 0; k < linked->border_count; k++)
+        linked->bent[k] = bent * linked->bent[k] + (1 - bent) * linked->plain[k];
+    hr_root_direct(linked, &root->step, linked->bent, work->target,
                    &root->step);
     return worse(batch_crowding(root, &root->step), hr_linked_sweep(linked, HR_PHASE_CORRECT));
 }
@@ -119,30 +122,32 @@ static bool widen(hr_linked *linked, double remaining, step_pair *length) {
 }
 
 /* Halves the step until the merit accepts it, after a few attempts along the plain Newton step. */
-static double search(hr_linked *linked, const standing *now, double length) {
+static step_pair search(hr_linked *linked, const standing *now, step_pair length) {
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-        merit_change change = hr_root_try(linked, length, linked->work.target);
+        merit_change change = hr_root_try(linked, length.primal, linked->work.target);
         if (merit_accepts(change, now->errors.products, now->cost, attempt))
             break;
-        length /= 2;
+        length = (step_pair){length.primal / 2, length.dual / 2};
         if (attempt + 1 == ATTEMPTS_WITH_CORRECTOR)
-            length = step_lengths(correct(linked, false), 1, false).primal;
+            length = step_lengths(correct(linked, false), 1, linked->is_linear);
     }
     return length;
 }
 
 static standing iterate(hr_linked *linked, const standing *now, double tolerance) {
     hr_course *course = &linked->course;
-    double remaining = predict(linked, now);
+    double reach, remaining = predict(linked, now, &reach);
     linked->work.target = next_target(linked->root.block, now->errors, remaining, now->cost, tolerance);
-    step_pair length = step_lengths(correct(linked, true), remaining, linked->is_linear);
+    linked->work.target = fmax(linked->work.target, fmin(TUNE(most, 3) * now->errors.products, TUNE(lift, 0) * fabs(now->errors.mismatch)) / fmax(1e-9, now->errors.count));
+    step_pair length = step_lengths(correct(linked, fmin(1, TUNE(keep, 1e9) * reach)), remaining, linked->is_linear);
+    linked->work.blocking = fmax(1 / length.primal, 1 / length.dual);
     step_pair l0 = length; int k;
     for (k = 0; k < linked->correctors && fmin(length.primal, length.dual) < TUNE(enough, 0.7); k++)
         if (!widen(linked, remaining, &length))
             break;
     step_pair l1 = length;
-    if (!linked->convex || linked->is_curved)
-        length.primal = length.dual = search(linked, now, length.primal);
+    if ((!linked->convex || linked->is_curved) && TUNE(search, 1))
+        length = search(linked, now, length);
     if (TUNE(log, 0))
         fprintf(stderr, "%3.0f cost %.8e p %.1e d %.1e mu %.1e gap %.1e rem %.3f a %.3f %.3f g%d %.3f %.3f ls %.3f shift %.1e\n", course->iteration, now->cost, now->errors.primal, now->errors.dual, now->errors.products / now->errors.count, now->residuals.gap, remaining, l0.primal, l0.dual, k, l1.primal, l1.dual, length.primal, linked->shift);
     batch_advance(&linked->root, length, true);
@@ -150,7 +155,7 @@ static standing iterate(hr_linked *linked, const standing *now, double tolerance
     course->iteration++;
     course->relative = course->relative != 0 || now->residuals.gap < 1e-3;
     if (course->tether > 0)
-        course->tether = course->relative != 0 ? 0 : TUNE(tether, 30) * now->errors.products;
+        course->tether = now->residuals.gap < TUNE(release, 0.1) ? 0 : course->tether;
     return factor_scenarios(linked, HR_OPEN_ADVANCE, length);
 }
 

@@ -99,7 +99,7 @@ batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost)
     hr_raise(&errors.dual, worst.dual);
     errors.products += sums[HR_LINKED_PRODUCTS];
     errors.count += sums[HR_LINKED_COUNT];
-    errors.mismatch += sums[HR_LINKED_MISMATCH];
+    errors.mismatch += errors.debt + sums[HR_LINKED_MISMATCH];
     return errors;
 }
 

@@ -144,9 +144,13 @@ static double median(double *values, int count) {
 /* The size of a typical value: that of the rows' sides, or else of the columns' bounds. */
 static double typical_level(const survey *s, bool columns) {
     double *sizes = HR_NEW(s->pool, double, s->nodes);
+    double largest = 0;
+    for (int d = 0; d < s->count; d++)
+        largest = s->data[d].role == LEVEL ? fmax(largest, s->sizes[d]) : largest;
+    double noise = fmin(1e-6 * largest, 1e-3); /* as in h - T x, where x is zero but for rounding */
     for (int d = 0; d < s->count; d++) {
         int v = s->data[d].a;
-        if (s->data[d].role == LEVEL && s->is_column[v] == columns)
+        if (s->data[d].role == LEVEL && s->is_column[v] == columns && s->sizes[d] > noise)
             sizes[v] = fmax(sizes[v], s->sizes[d] * (columns ? 1 / s->scale[v] : s->scale[v]));
     }
     return median(sizes, s->nodes);

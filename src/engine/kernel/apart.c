@@ -1,6 +1,7 @@
 /* Mehrotra's predictor-corrector method on each lane by itself. A lane that has ended stands still,
  * so a scenario's answer does not depend on its neighbours. */
 #include <stdio.h>
+#include <string.h>
 #include "engine/kernel/run.h"
 #include "engine/kernel/scenarios.h"
 
@@ -10,6 +11,11 @@ enum {
     MOST_ATTEMPTS = 20,
     ATTEMPTS_WITH_CORRECTOR = 2,
 };
+
+/* A given x often lies on the edge of a scenario's feasible set, or a rounding error outside it. So
+ * the gap is that of the constraints as they are met, and residuals this small pass once they have
+ * ceased to fall. */
+static const double EDGE = 5e-7;
 
 typedef struct {
     lane_mask running, solved;
@@ -44,17 +50,18 @@ static void start(batch *b, const hr_job *job) {
 static void judge(batch *b, batch_errors errors, double tolerance, progress *p) {
     lanes gap = relative_gap(b->block, errors.products + magnitude(errors.mismatch), b->facts->cost);
     lanes error = errors.primal + errors.dual + errors.products;
+    lane_mask better = less(error, 0.9 * p->best);
     lane_mask close = p->running & less(gap, splat(tolerance));
     if (any(close)) {
         batch_measure_terms(b);
         batch_relate_errors(b, &errors);
-        close &= less(larger(errors.primal, errors.dual), splat(tolerance));
+        lanes allowed = choose(better, splat(tolerance), splat(fmax(tolerance, EDGE)));
+        close &= less(errors.primal, allowed) & less(errors.dual, allowed);
         p->primal = choose(close, errors.primal, p->primal);
         p->dual = choose(close, errors.dual, p->dual);
         p->gap = choose(close, gap, p->gap);
         p->solved |= close;
     }
-    lane_mask better = less(error, 0.9 * p->best);
     p->best = choose(better, error, p->best);
     p->idle = choose(better, splat(0), p->idle + 1);
     p->running &= opposite(close) & less(p->idle, splat(PATIENCE)) & is_finite(gap);
@@ -106,6 +113,18 @@ static progress solve(batch *b, const hr_apart_work *job, lane_mask real) {
     }
 }
 
+/* Implicit differentiation: the Schur complement at the solution holds the total derivatives. */
+static void add_slopes(const batch *b, batch *bordered, const hr_apart_work *job, lane_mask solved,
+                       double *sums) {
+    memcpy(bordered->value, b->value, (size_t)(b->base - b->value) * sizeof(lanes));
+    batch_gather(bordered);
+    batch_coefficients(bordered, true);
+    batch_evaluate(bordered);
+    batch_linearize(bordered, job->common.regularization);
+    batch_factor(bordered, false);
+    batch_add_schur(bordered, only(solved, b->facts->probability), sums);
+}
+
 static void tally(const hr_apart_work *job, const progress *p, lane_mask real, int64_t first,
                   double *sums, double *maxima) {
     lanes unsolved = only(real & opposite(p->solved), splat(1));
@@ -124,9 +143,12 @@ void sweep_apart(void *context, int thread, int64_t begin, int64_t end, double *
     const hr_apart_work *job = context;
     const hr_job *common = &job->common;
     const hr_program *outputs = job->outputs;
-    batch b;
+    batch b, bordered = {0};
     lanes *kept = (lanes *)common->scratch[thread] + batch_open(&b, common, thread);
     lanes *slots = kept + batch_carve_kept(&b, kept);
+    if (job->slope_count)
+        batch_carve_kept(&bordered, (lanes *)job->bordered.scratch[thread] +
+                                        batch_open(&bordered, &job->bordered, thread));
     program_bind(outputs, common->inputs, slots);
     double *visited = totals + HR_APART_SUMS + job->slope_count;
     double *maxima = visited + common->visitor->sums + common->visitor->maxima;
@@ -136,8 +158,7 @@ void sweep_apart(void *context, int thread, int64_t begin, int64_t end, double *
         batch_read(&b, common, thread, first);
         progress p = job->solves ? solve(&b, job, real) : (progress){.solved = real};
         if (job->slope_count) {
-            batch_factor(&b, false);
-            batch_add_schur(&b, only(p.solved, b.facts->probability), totals + HR_APART_SUMS);
+            add_slopes(&b, &bordered, job, p.solved, totals + HR_APART_SUMS);
         }
         batch_load(&b, outputs, slots);
         program_run(outputs, outputs->run_count, slots);

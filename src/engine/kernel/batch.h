@@ -33,7 +33,7 @@ typedef struct {
     lanes probability;
     lanes weight;   /* of its equations in the whole: the probability, unless that is tiny */
     lanes emphasis; /* its barrier parameter, over the common one */
-    lanes cost;
+    lanes cost, crowding;
 } batch_facts;
 
 typedef struct {
@@ -76,7 +76,7 @@ void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *i
 typedef struct {
     lanes primal, dual;
     lanes products, count; /* the sum of s z, and how many terms it has */
-    lanes mismatch;        /* the rest of the duality gap, which the residuals cause */
+    lanes mismatch, debt;  /* the rest of the duality gap, from the dual and the primal residuals */
 } batch_errors;
 
 /* From `residual`, sets up Newton's equations. The errors are absolute ones, in scaled units. */

@@ -80,6 +80,12 @@ static void open_iteration(turn *t) {
         batch_reheat(b, splat(job->target));
     else if (job->opening == HR_OPEN_ADVANCE)
         batch_advance(b, pair, equal(pair.primal, pair.primal));
+    if (job->opening == HR_OPEN_ADVANCE && TUNE(emph, 0)) {
+        lanes e = b->facts->emphasis, c = b->facts->crowding / TUNE(eat, 1.5);
+        lanes grow = clamp(c, splat(TUNE(edecay, 0.5)), splat(TUNE(emph, 0)));
+        b->facts->emphasis = clamp(e * grow, splat(1), splat(TUNE(ecap, 1e4)));
+    } else
+        b->facts->emphasis = splat(1);
     batch_gather(b);
     if (b->block->is_curved)
         batch_coefficients(b, true);
@@ -98,7 +104,7 @@ static void factor(turn *t) {
     add(t, HR_LINKED_COST, b->facts->cost);
     add(t, HR_LINKED_PRODUCTS, errors.products);
     add(t, HR_LINKED_COUNT, errors.count * b->facts->emphasis);
-    add(t, HR_LINKED_MISMATCH, errors.mismatch);
+    add(t, HR_LINKED_MISMATCH, errors.mismatch + errors.debt);
     add_border(t, HR_BORDER_RESIDUAL, b->residual);
     raise_pair(t, (step_pair){errors.primal, errors.dual});
 
@@ -136,7 +142,9 @@ static void correct(turn *t) {
     recall(b);
     batch_retarget(b, splat(t->job->keep), t->job->target * b->facts->emphasis);
     find_direction(t, &b->step, &b->step);
-    raise_pair(t, batch_crowding(b, &b->step));
+    step_pair crowding = batch_crowding(b, &b->step);
+    b->facts->crowding = larger(crowding.primal, crowding.dual);
+    raise_pair(t, crowding);
 }
 
 static void widen(turn *t) {

@@ -87,7 +87,7 @@ static void open_sums(batch *b, double regularization) {
     }
     for (int v = 0; v < extent->rows_end; v++) {
         b->base[v] = -b->residual[v];
-        b->diagonal[v] = TUNE(rho, 1e-8) * regularization * rough_reciprocal(1 + magnitude(b->value[v]));
+        b->diagonal[v] = TUNE(rho, 1e-7) * regularization * rough_reciprocal(1 + magnitude(b->value[v]));
     }
 }
 
@@ -103,7 +103,7 @@ static void add_bounds(batch *b, batch_errors *errors) {
         b->residual[v] -= block->bounds[k].sign * at.multiplier;
         sums.products += at.slack * at.multiplier;
         sums.count += only(at.on, splat(1));
-        sums.mismatch += at.multiplier * at.excess;
+        sums.debt += at.multiplier * at.excess;
         sums.primal = larger(sums.primal, magnitude(at.excess));
     }
     *errors = sums;
@@ -126,7 +126,7 @@ batch_errors batch_linearize(batch *b, double regularization) {
     }
     for (int v = extent->columns; v < extent->members_end; v++) {
         errors.primal = larger(errors.primal, magnitude(b->violation[v]));
-        errors.mismatch -= b->dual[v] * b->violation[v];
+        errors.debt -= b->dual[v] * b->violation[v];
     }
     for (int v = extent->columns; v < extent->rows_end; v++) {
         b->give[v] = reciprocal(b->diagonal[v]);

@@ -21,6 +21,8 @@ void program_load(const hr_program *program, hr_op kind, const lanes *values, la
 }
 
 static lanes lane_by_lane(hr_op op, lanes a, lanes b) {
+    if (!any(opposite(equal(a, splat(LANE(a, 0))) & equal(b, splat(LANE(b, 0))))))
+        return splat(hr_execute(op, LANE(a, 0), LANE(b, 0), 1)); /* as for a function of x alone */
     for (int l = 0; l < HR_LANES; l++)
         LANE(a, l) = hr_execute(op, LANE(a, l), LANE(b, l), 1);
     return a;

@@ -40,8 +40,8 @@ void batch_center(batch *b, lanes product) {
         const hr_bound *bound = &block->bounds[k];
         lane_mask on = is_on(b, bound);
         lanes room = distance(b, bound);
-        b->slack[k] = choose(on & less(splat(0), room), room, splat(1));
-        b->multiplier[k] = only(on, product / b->slack[k]);
+        b->slack[k] = choose(on, larger(room, splat(block->strict[bound->variable] ? 1e-30 : 0.1)), splat(1));
+        b->multiplier[k] = only(on, product / larger(b->slack[k], splat(TUNE(least_slack, 0.1))));
     }
 }
 
