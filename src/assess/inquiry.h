@@ -11,6 +11,7 @@ typedef struct {
     hr_again again;
     hr_evaluation_task evaluation; /* of the decision, on the scenarios that judge it */
     hr_assessment found;
+    int widened; /* replications on which the decision could not meet the mean rows */
 } hr_inquiry;
 
 void hr_inquiry_note(hr_inquiry *inquiry, const char *note);

@@ -47,23 +47,45 @@ static double tied_objective(hr_inquiry *inquiry, const hr_again *again, const d
            solve_variant(inquiry, *again, hr_with_decision(pool, again->task.written, first));
 }
 
-static double own_objective(hr_inquiry *inquiry, const hr_again *again) {
+static hr_evaluation evaluate_on(const hr_inquiry *inquiry, const hr_task *sample) {
+    hr_evaluation_task task = inquiry->evaluation;
+    task.pool = sample->pool;
+    task.scenarios = sample->scenarios;
+    return inquiry->evaluation.scenarios ? inquiry->found.evaluation : hr_evaluate_decision(&task);
+}
+
+/* A decision that just meets a mean row misses it on about half of all samples. On those, the rows
+ * are widened to what its policy achieves. That can only better the optimum, so the gap still errs
+ * on the large side. */
+static void widen_mean_rows(hr_task *task, const hr_estimate *achieved) {
+    hr_problem *widened = hr_problem_copy(task->pool, task->written);
+    for (int k = 0; k < widened->mean_count; k++) {
+        widened->means[k].lower = fmin(widened->means[k].lower, achieved[k].mean);
+        widened->means[k].upper = fmax(widened->means[k].upper, achieved[k].mean);
+    }
+    task->written = widened;
+    task->structure = hr_reformulate(task->pool, widened);
+}
+
+static double own_objective(hr_inquiry *inquiry, hr_again *again) {
+    bool is_tied = again->task.structure->has_means;
     if (inquiry->found.evaluation.broken)
         return INFINITY;
-    if (again->task.structure->has_means)
-        return tied_objective(inquiry, again, inquiry->evaluation.first);
-    hr_evaluation result = inquiry->found.evaluation;
-    if (!inquiry->evaluation.scenarios) {
-        hr_evaluation_task task = inquiry->evaluation;
-        task.pool = again->task.pool;
-        task.scenarios = again->task.scenarios;
-        result = hr_evaluate_decision(&task);
+    if (is_tied) {
+        double tied = tied_objective(inquiry, again, inquiry->evaluation.first);
+        if (isfinite(tied) || inquiry->evaluation.scenarios)
+            return tied;
+    }
+    hr_evaluation result = evaluate_on(inquiry, &again->task);
+    if (is_tied && hr_is_solved(result.verdict)) {
+        widen_mean_rows(&again->task, result.means);
+        inquiry->widened++;
     }
     double sense = again->task.written->maximize ? -1 : 1;
     return result.verdict == HR_VERDICT_INFEASIBLE ? INFINITY : sense * result.objective.mean;
 }
 
-static void replicate(hr_inquiry *inquiry, const hr_again *again, double *figures) {
+static void replicate(hr_inquiry *inquiry, hr_again *again, double *figures) {
     const hr_task *task = &again->task;
     const hr_answer *given = inquiry->request->answer;
     const double *mean_first = inquiry->found.mean_value_first;
@@ -120,6 +142,12 @@ static void take_tied_figures(hr_inquiry *inquiry, const hr_estimate *estimates)
     hr_inquiry_note(inquiry,
                     "Constraints that hold on average tie the scenarios together, so each "
                     "figure holds the first stage alone fixed, and finds the multipliers anew.");
+    if (inquiry->widened)
+        hr_inquiry_note(inquiry,
+                        hr_format(inquiry->evaluation.pool,
+                                  "The decision could not meet them on %d of %d replications, "
+                                  "which widened their bounds to what it achieves.",
+                                  inquiry->widened, found->replications));
     if (isnan(found->wait_and_see.mean))
         hr_inquiry_note(inquiry, "There is no wait-and-see value: that problem was not solved.");
     if (found->mean_value_first && isnan(found->expected_value_solution.mean))
