@@ -26,7 +26,9 @@ static hr_team scenario_team(const hr_job *job) {
 void hr_verify_scenarios(hr_job *job) {
     hr_result *result = job->result;
     const hr_team team = scenario_team(job);
-    result->structure = hr_verify(job->pool, &team, result->structure, result->scenarios);
+    hr_monitor *monitor = team.ranks == result->team.ranks ? &job->monitor : NULL;
+    result->structure =
+        hr_verify_watched(job->pool, &team, result->structure, result->scenarios, monitor);
 }
 
 static bool use_table(hr_job *job, const hr_team *team) {

@@ -66,6 +66,11 @@ typedef struct {
 /* Sums and products of finite values are taken to be finite, so most models have few. */
 hr_hazard *hr_find_hazards(hr_pool *pool, const hr_problem *written, hr_graph *graph, int *count);
 
+/* Whether the nodes are finite, and those from `first_signed` on not negative, in every scenario
+ * that can be drawn from the problem's own distribution. */
+bool hr_holds_on_draws(hr_pool *pool, const hr_problem *written, hr_graph *graph,
+                       const hr_node *nodes, int count, int first_signed);
+
 const struct hr_checker *hr_checker_create(hr_pool *pool, const hr_problem *written,
                                            const hr_claims *claims);
 

@@ -181,8 +181,8 @@ hr_node hr_rewrite_coupled(hr_rewriter *r, hr_term term, hr_node *frozen) {
         weighted parts = separate(graph, product);
         int g = count - 1;
         while (g >= 0 && g > count - MOST_GROUPS && groups[g].weight != parts.weight)
- g--;
- if (g >= 0 && groups[g].weight == parts.weight)
+            g--;
+        if (g >= 0 && groups[g].weight == parts.weight)
             groups[g].rest = hr_add(graph, groups[g].rest, parts.rest);
         else
             HR_PUSH(r->scratch, groups, count) = parts;

@@ -114,6 +114,8 @@ static hr_extent next_range(const hr_ranges *ranges) {
     const hr_expression *e = &ranges->graph->nodes[ranges->count];
     const hr_column *column = column_of(ranges, ranges->count);
     hr_extent range = bound_range(ranges, ranges->count);
+    if (e->op == HR_OP_RANDOM && ranges->random)
+        range = ranges->random[e->index];
     if (column) {
         range.low = bound_range(ranges, column->lower).low;
         range.high = bound_range(ranges, column->upper).high;

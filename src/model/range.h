@@ -1,5 +1,5 @@
-/* What the bounds of a problem's variables say about its expressions. A random value counts as any
- * number, since a table need not keep to its distribution. */
+/* What the bounds of a problem's variables say about its expressions. Unless told otherwise, a
+ * random value counts as any number, since a table need not keep to its distribution. */
 #ifndef HR_MODEL_RANGE_H
 #define HR_MODEL_RANGE_H
 
@@ -19,6 +19,7 @@ typedef struct {
     hr_pool *pool;
     hr_graph *graph;           /* the problem's, or a copy that has grown since */
     const hr_problem *problem; /* a column that it lacks counts as free */
+    const hr_extent *random;   /* of each random value; or NULL */
     hr_extent *known;          /* of the graph's first nodes */
     int count;
 } hr_ranges;

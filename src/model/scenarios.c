@@ -98,6 +98,12 @@ hr_scenarios *hr_scenarios_sample(hr_pool *pool, const hr_team *team,
                                     .even = true});
 }
 
+const hr_randomness *hr_scenarios_origin(const hr_scenarios *scenarios) {
+    if (scenarios->read == read_draw)
+        return ((const sample *)scenarios->source)->randomness;
+    return scenarios->read == read_outcome ? scenarios->source : NULL;
+}
+
 double *hr_scenarios_fetch(hr_pool *pool, const hr_team *team, const hr_scenarios *from,
                            int64_t s) {
     double *values = HR_NEW(pool, double, from->width);

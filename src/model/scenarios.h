@@ -64,6 +64,9 @@ typedef struct {
 hr_scenarios *hr_scenarios_sample(hr_pool *pool, const hr_team *team,
                                   const hr_randomness *randomness, hr_sampling sampling);
 
+/* The distribution that a set was sampled or enumerated from; NULL for any other set. */
+const hr_randomness *hr_scenarios_origin(const hr_scenarios *scenarios);
+
 /* Draws from another set by its probabilities, with replacement, keeping its total. Collective. */
 hr_scenarios *hr_scenarios_resample(hr_pool *pool, const hr_team *team, const hr_scenarios *from,
                                     hr_sampling sampling);

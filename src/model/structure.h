@@ -2,6 +2,7 @@
 #ifndef HR_MODEL_STRUCTURE_H
 #define HR_MODEL_STRUCTURE_H
 
+#include "base/monitor.h"
 #include "model/problem.h"
 #include "model/scenarios.h"
 
@@ -48,6 +49,11 @@ hr_structure *hr_reformulate(hr_pool *pool, const hr_problem *written);
  * Collective. */
 const hr_structure *hr_verify(hr_pool *pool, const hr_team *team, const hr_structure *structure,
                               const hr_scenarios *scenarios);
+
+/* The same, polling a monitor. Once that has stopped, the findings are not proved. */
+const hr_structure *hr_verify_watched(hr_pool *pool, const hr_team *team,
+                                      const hr_structure *structure, const hr_scenarios *scenarios,
+                                      hr_monitor *monitor);
 
 /* The same for further scenarios of a solve that is under way: the form stays as it is, and an
  * obstacle fails too. */

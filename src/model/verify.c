@@ -9,6 +9,7 @@ enum {
     HAZARD = HR_LOSS_COUNT, /* a kind of fault beside the losses */
     FAULT_KINDS,
     MOST_VALUES_SHOWN = 3,
+    WORK_BETWEEN_POLLS = 1 << 22, /* in values drawn and worked out */
 };
 
 static const double ROUNDING = 1e-15; /* by which a factor such as 1 - p - q may be negative */
@@ -20,6 +21,7 @@ typedef struct hr_checker {
     int hazard_count;
     const hr_triangle **forms;
     int form_count;
+    bool holds_on_draws; /* so only a table needs to be read */
 } hr_checker;
 
 const hr_checker *hr_checker_create(hr_pool *pool, const hr_problem *written,
@@ -40,6 +42,9 @@ const hr_checker *hr_checker_create(hr_pool *pool, const hr_problem *written,
     if (!count)
         return NULL;
     checker.program = hr_program_compile(pool, claims->graph, outputs, count, 0);
+    checker.holds_on_draws =
+        !checker.form_count &&
+        hr_holds_on_draws(pool, written, claims->graph, outputs, count, checker.hazard_count);
     hr_release(outputs);
     return HR_COPY(pool, &checker, 1);
 }
@@ -55,7 +60,9 @@ typedef struct {
 typedef struct {
     const hr_claims *claims;
     const hr_scenarios *scenarios;
+    hr_monitor *monitor;
     examiner **examiners;
+    int64_t first; /* the scenario that the sweep starts at */
 } inspection;
 
 static examiner *create_examiner(hr_pool *pool, const hr_checker *checker, int width) {
@@ -94,12 +101,33 @@ static void inspect_chunk(void *context, int thread, int64_t begin, int64_t end,
     const inspection *job = context;
     const hr_scenarios *set = job->scenarios;
     examiner *e = job->examiners[thread];
-    for (int64_t s = set->begin + begin; s < set->begin + end; s++) {
+    for (int64_t s = job->first + begin; s < job->first + end; s++) {
         set->read(set, s, e->values);
         examine(job->claims, e->values, e);
         for (int kind = 0; kind < FAULT_KINDS; kind++)
             if (e->faults[kind])
                 hr_raise(&totals[kind], (double)(set->count - s));
+    }
+}
+
+/* Sweeps a part at a time, so that the monitor can stop it. */
+static void find_first_faults(hr_pool *pool, const hr_team *team, inspection *job, double *firsts) {
+    const hr_scenarios *set = job->scenarios;
+    const hr_program *program = job->claims->checker->program;
+    int64_t work = (int64_t)set->width + program->slot_count + program->output_count;
+    int64_t part = WORK_BETWEEN_POLLS / work + 64;
+    double longest = (double)(set->end - set->begin);
+    hr_team_max(team, &longest, 1);
+    for (int64_t done = 0; done < (int64_t)longest; done += part) {
+        if (done && hr_monitor_stops(job->monitor, NULL))
+            return;
+        job->first = set->begin + done;
+        int64_t left = job->first < set->end ? set->end - job->first : 0;
+        hr_sweep sweep = {left < part ? left : part, 0, FAULT_KINDS, inspect_chunk, job};
+        double found[FAULT_KINDS];
+        hr_team_sweep(pool, team, &sweep, found);
+        for (int kind = 0; kind < FAULT_KINDS; kind++)
+            hr_raise(&firsts[kind], found[kind]);
     }
 }
 
@@ -155,14 +183,18 @@ static const char *describe_loss(hr_pool *pool, const hr_structure *structure, i
 
 /* Adds to `weaker` the losses that the scenarios bring. Returns whether there were any. */
 static bool inspect(hr_pool *pool, const hr_team *team, const hr_structure *structure,
-                    const hr_scenarios *scenarios, hr_claims *weaker) {
+                    const hr_scenarios *scenarios, hr_monitor *monitor, hr_claims *weaker) {
+    const hr_checker *checker = structure->claims->checker;
+    if (!checker || (checker->holds_on_draws &&
+                     hr_scenarios_origin(scenarios) == structure->written->randomness))
+        return false;
     hr_pool *scratch = hr_pool_child(pool);
-    inspection job = {structure->claims, scenarios, HR_NEW(scratch, examiner *, team->threads)};
+    inspection job = {structure->claims, scenarios, monitor,
+                      HR_NEW(scratch, examiner *, team->threads)};
     for (int t = 0; t < team->threads; t++)
-        job.examiners[t] = create_examiner(scratch, job.claims->checker, scenarios->width);
-    double firsts[FAULT_KINDS];
-    hr_sweep sweep = {scenarios->end - scenarios->begin, 0, FAULT_KINDS, inspect_chunk, &job};
-    hr_team_sweep(scratch, team, &sweep, firsts);
+        job.examiners[t] = create_examiner(scratch, checker, scenarios->width);
+    double firsts[FAULT_KINDS] = {0};
+    find_first_faults(scratch, team, &job, firsts);
     bool any = false;
     for (int kind = HAZARD; kind >= 0; kind--) {
         if (firsts[kind] == 0)
@@ -184,9 +216,9 @@ static bool has_other_total(const hr_claims *claims, const hr_scenarios *scenari
 }
 
 static const hr_structure *weaken(hr_pool *pool, const hr_team *team, const hr_structure *structure,
-                                  const hr_scenarios *scenarios) {
+                                  const hr_scenarios *scenarios, hr_monitor *monitor) {
     hr_claims claims = *structure->claims;
-    bool changed = claims.checker && inspect(pool, team, structure, scenarios, &claims);
+    bool changed = inspect(pool, team, structure, scenarios, monitor, &claims);
     if (has_other_total(&claims, scenarios) && !claims.lost[HR_LOSS_CONVEX]) {
         claims.lost[HR_LOSS_CONVEX] = "the cost was shown convex for other probabilities";
         changed = true;
@@ -199,23 +231,29 @@ static const hr_structure *weaken(hr_pool *pool, const hr_team *team, const hr_s
     return weaker;
 }
 
-const hr_structure *hr_verify(hr_pool *pool, const hr_team *team, const hr_structure *structure,
-                              const hr_scenarios *scenarios) {
+const hr_structure *hr_verify_watched(hr_pool *pool, const hr_team *team,
+                                      const hr_structure *structure, const hr_scenarios *scenarios,
+                                      hr_monitor *monitor) {
     hr_assumptions assumptions = {structure->claims->assumptions.wary, scenarios->total};
     if (has_other_total(structure->claims, scenarios))
         structure = hr_reformulate_assuming(pool, structure->written, assumptions);
-    structure = weaken(pool, team, structure, scenarios);
+    structure = weaken(pool, team, structure, scenarios, monitor);
     if (!structure->claims->lost[HR_LOSS_LIFT] || structure->claims->lost[HR_LOSS_FORM])
         return structure;
     assumptions.wary = true;
     const hr_structure *other = hr_reformulate_assuming(pool, structure->written, assumptions);
-    other = weaken(pool, team, other, scenarios);
+    other = weaken(pool, team, other, scenarios, monitor);
     return other->problem ? other : structure;
+}
+
+const hr_structure *hr_verify(hr_pool *pool, const hr_team *team, const hr_structure *structure,
+                              const hr_scenarios *scenarios) {
+    return hr_verify_watched(pool, team, structure, scenarios, NULL);
 }
 
 const hr_structure *hr_verify_more(hr_pool *pool, const hr_team *team,
                                    const hr_structure *structure, const hr_scenarios *scenarios) {
-    const hr_structure *weaker = weaken(pool, team, structure, scenarios);
+    const hr_structure *weaker = weaken(pool, team, structure, scenarios, NULL);
     if (structure->problem && !weaker->problem)
         hr_fail(pool, HR_FAULT_INPUT, "%s", weaker->obstacle);
     return weaker;

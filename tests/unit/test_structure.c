@@ -318,6 +318,30 @@ static void reports_values_that_are_not_finite(hr_pool *pool) {
     expect_convex(pool, "E[(if s > 0 then log(s) else 0) * y]", "y <= 1 / floor(w - 1)");
 }
 
+static bool stop_at_once(void *context, const hr_step *step) {
+    (void)context, (void)step;
+    return true;
+}
+
+/* A sample this large ends only by being stopped, or by not being read. */
+static void reads_only_the_draws_that_could_fail(hr_pool *pool) {
+    static const char *const costs[] = {"E[w / (w + u) * abs(y)]",
+                                        "E[log(s + w - u + 1.999999) * y]"};
+    hr_team team = hr_team_local(1, 1);
+    for (int k = 0; k < HR_LENGTH(costs); k++) {
+        const hr_structure *s = analyse(pool, costs[k], NULL);
+        hr_monitor monitor = {&team, INFINITY, stop_at_once};
+        hr_sampling sampling = {.count = INT64_C(100000000000)};
+        hr_verify_watched(pool, &team, s,
+                          hr_scenarios_sample(pool, &team, s->written->randomness, sampling),
+                          &monitor);
+        assert_int_equal(monitor.stop, k ? HR_STOP_CALLER : HR_STOP_NONE);
+    }
+    const hr_structure *s = analyse(pool, costs[0], NULL);
+    const hr_scenarios *table = hr_scenarios_single(pool, &team, 3, (double[]){-1, 2, 0});
+    assert_null(hr_verify(pool, &team, s, table)->problem);
+}
+
 static void measures_first_stage_violations(hr_pool *pool) {
     const hr_problem *problem =
         analyse_text(pool,
@@ -459,6 +483,7 @@ int main(void) {
         POOL_TEST(lifts_into_the_earliest_stage),
         POOL_TEST(moves_penalties_onto_columns),
         POOL_TEST(reports_values_that_are_not_finite),
+        POOL_TEST(reads_only_the_draws_that_could_fail),
         POOL_TEST(measures_first_stage_violations),
         POOL_TEST(stays_sparse_on_long_and_deep_models),
     };
