@@ -55,7 +55,9 @@ COSTS = {
     "(v - w)^2 / x": lambda n: cp.quad_over_lin(n.v - n.w, n.x),
     "log(1 + exp(v) + exp(-y))": lambda n: cp.log_sum_exp(cp.hstack([0, n.v, -n.y])),
     "sqrt(1 + y^2 + w * (v - x)^2)": lambda n: norm(1, n.y, n.w**0.5 * (n.v - n.x)),
-    "norm2{i in 1..2} (max(v - i * s, 0))": lambda n: norm(cp.pos(n.v - n.s), cp.pos(n.v - 2 * n.s)),
+    "norm2{i in 1..2} (max(v - i * s, 0))": lambda n: norm(
+        cp.pos(n.v - n.s), cp.pos(n.v - 2 * n.s)
+    ),
 }
 
 CONSTRAINTS = {

@@ -13,8 +13,8 @@ typedef struct {
     int64_t count;
     const hr_points *points; /* NULL for a slice */
     bool stratified;         /* pick s lies in part s of `count` equal parts of the probability */
-    int64_t first; /* of a slice */
-    double scale;  /* of a slice's probabilities */
+    int64_t first;           /* of a slice */
+    double scale;            /* of a slice's probabilities */
     /* Where the probabilities differ, their running sums over scenarios [begin, end), which take
      * up [before, after) of the total. */
     const double *cumulative;

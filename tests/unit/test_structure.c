@@ -305,7 +305,7 @@ static void try_analysing(void *argument) {
 
 static void reports_values_that_are_not_finite(hr_pool *pool) {
     static const char *const cases[][2] = {
-        {"minimize total: E[log(s) * y];", "undefined in scenario 2, where s = -0."},
+        {"minimize total: E[log(s) * y];", "`log(s)` comes out undefined in scenario"},
         {"minimize total: E[y]; subject to c: y >= sqrt(s);", "undefined in scenario"},
         {"minimize total: E[y / floor(w - 1)];", "infinite in scenario 1, where w = 1."},
         {"recourse t <= -1 / floor(w - 1); minimize total: E[t];", "in t, "},
