@@ -17,7 +17,9 @@ enum {
 
 /* Errors in an envelope's value and in a master problem's, relative to the objective's terms. */
 static const double VALUE_NOISE = 1e-7, MASTER_NOISE = 3e-10;
-static const double FIRST_RADIUS = 0.5, LEAST_RADIUS = 1e-7, MOST_RADIUS = 4, NEARBY = 1e-3;
+/* In long steps. */
+static const double FIRST_RADIUS = 0.5, LEAST_RADIUS = 1e-7, MOST_RADIUS = 4, NEARBY = 1e-3,
+                    FAR = 1e3;
 
 struct hr_accelerator {
     hr_run_state *run;
@@ -161,6 +163,14 @@ void hr_accelerator_add_planes(hr_accelerator *a, double size, hr_subproblem *su
     double within = fmin(hr_envelope_reach(a->envelope, a->centre), NEARBY);
     add_cuts(a, (hr_standing){size}, a->run->task->structure->second_convex ? INFINITY : within,
              true, sub);
+}
+
+double hr_accelerator_far_promise(hr_accelerator *a, double size) {
+    hr_standing undamped = {size};
+    hr_subproblem sub = open_model(a, undamped, a->centre->gradient, FAR, 0);
+    add_cuts(a, undamped, INFINITY, false, &sub);
+    hr_subproblem_result result = hr_subproblem_solve(&sub, size, NULL, NULL);
+    return result.end == HR_LINKED_SOLVED ? -result.objective : NAN;
 }
 
 static void set_radius(hr_accelerator *a, double radius) {

@@ -27,6 +27,9 @@ typedef struct {
  * is convex, and otherwise those very near the centre. At a kink no single one need be level. */
 void hr_accelerator_add_planes(hr_accelerator *accelerator, double size, hr_subproblem *sub);
 
+/* How far the model falls in very many long steps; NAN if that is not found. */
+double hr_accelerator_far_promise(hr_accelerator *accelerator, double size);
+
 /* Minimizes the model. False if that promises no descent. */
 bool hr_accelerator_propose(hr_accelerator *accelerator, hr_standing standing, double *z);
 /* The descent test on a measured step, or on NULL for one that could not be measured. */

@@ -147,7 +147,7 @@ double hr_criticality(const hr_convexification *model, const double *x, double o
         hr_pool_free(sub.pool);
         return NAN;
     }
-    for (int k = 0; k < survey->linked_count; k++)
+    for (int k = 0; k < survey->linked_count && !model->task->problem->convex; k++)
         hr_subproblem_confine(&sub, survey->linked[k], hr_long_step(survey, x, survey->linked[k]));
     hr_subproblem_result found = hr_subproblem_solve(&sub, 0, end, duals);
     return found.end == HR_LINKED_SOLVED ? fmax(objective - found.objective, 0) / model->size : NAN;

@@ -35,7 +35,8 @@ hr_convexified hr_convexify(const hr_convexification *model, const double *z, do
 
 /* The stationarity residual of the model itself at a feasible x, whose objective is given: how far
  * that falls in a long step, when the cost's dependence on x is replaced by its tangent. For a
- * convex model nothing is replaced. Fills the step's end and the duals. NAN if it is not found. */
+ * convex model nothing is replaced, and the step has no limit. Fills the step's end and the duals.
+ * NAN if it is not found. */
 double hr_criticality(const hr_convexification *model, const double *x, double objective,
                       double *end, double *duals);
 

@@ -1,5 +1,5 @@
 /* H. Li and Y. Cui, "A decomposition algorithm for two-stage stochastic programs with nonconvex
- * recourse functions". An iteration is one pass over the sample, and a round is the paper's inner
+ * recourse". An iteration is one pass over the sample, and a round is the paper's inner
  * loop: it descends on the envelope for one gamma. Then gamma shrinks, and the sample grows. */
 #include "method/dpme.h"
 
@@ -57,6 +57,7 @@ typedef struct {
         bool measured;     /* whether the centre is the envelope at run->x */
         bool calibrated;
         hr_standing standing;
+        bool stationary;
         double last_step;  /* |z - the z before| / gamma */
         int idle, unknown; /* iterations without progress, and without a residual */
     } state;
@@ -139,6 +140,14 @@ static double find_fall(dpme *d, double size, bool with_planes) {
     return result.end == HR_LINKED_SOLVED ? fmax(-result.objective, 0) : NAN;
 }
 
+/* A slope that is negligible over one long step may go on for many. That would make `optimal`
+ * wrong. */
+static bool leads_far_down(dpme *d) {
+    double size = d->state.standing.size;
+    return d->accelerator && d->run->task->structure->second_convex &&
+           hr_accelerator_far_promise(d->accelerator, size) > d->run->tolerance * size;
+}
+
 /* The stationarity residual. One that is not found counts as 1; false after a few of those. */
 static bool find_standing(dpme *d) {
     const hr_envelope_sums *sums = &d->centre.sums;
@@ -147,6 +156,7 @@ static bool find_standing(dpme *d) {
     double fall = d->accelerator ? find_fall(d, size, true) : NAN;
     fall = isnan(fall) ? find_fall(d, size, false) : fall;
     d->state.standing = (hr_standing){size, isnan(fall) ? 1 : fall / size};
+    d->state.stationary = d->state.standing.residual <= d->run->tolerance / 2 && !leads_far_down(d);
     d->state.unknown = isnan(fall) ? d->state.unknown + 1 : 0;
     return d->state.unknown < MOST_UNKNOWN;
 }
@@ -249,13 +259,12 @@ static bool is_gamma_small(const dpme *d) {
 }
 
 static bool is_round_over(const dpme *d) {
-    double residual = d->state.standing.residual;
-    if (residual <= d->run->tolerance / 2 || d->state.idle >= PATIENCE)
+    if (d->state.stationary || d->state.idle >= PATIENCE)
         return true;
     if (!d->accelerator)
         return d->state.last_step <= d->state.epsilon;
     bool last = is_gamma_small(d) && d->state.sample == d->run->task->scenarios->count;
-    return !last && residual <= relative_bias(d);
+    return !last && d->state.standing.residual <= relative_bias(d);
 }
 
 /* The copies give a plane below the convex part of the recourse, which lies above the envelope's
@@ -275,8 +284,8 @@ static bool certify(dpme *d) {
     double rise = hr_first_cost(run->task->problem, x) - centre->sums.first_cost;
     for (int j = 0; j < run->survey.count; j++)
         rise += centre->gradient[j] * (x[j] - centre->z[j]);
-    double plane = hr_envelope_total(centre) + centre->sums.bias + rise,
-           size = d->state.standing.size;
+    double plane = hr_envelope_total(centre) + centre->sums.bias + rise;
+    double size = d->state.standing.size;
     point.residuals.gap = fabs(point.objective - plane) / size;
     point.residuals.dual = fmax(d->state.standing.residual + rise / size, 0);
     point.duals = d->duals;
@@ -299,9 +308,8 @@ static void shrink_gamma(dpme *d) {
 /* A sample of Algorithm 2 may settle z long before it holds every scenario, so a settled z is tried
  * on them all, no more often than doubles the work. */
 static void grow_sample(dpme *d, bool gamma_is_final) {
-    bool stationary = d->state.standing.residual <= d->run->tolerance / 2;
     int64_t next = next_sample(d, gamma_is_final), all = d->run->task->scenarios->count;
-    if (option(d, GROWTH, 0) > 0 && next < all && gamma_is_final && stationary &&
+    if (option(d, GROWTH, 0) > 0 && next < all && gamma_is_final && d->state.stationary &&
         d->run->passes >= d->state.next_trial) {
         d->state.set_aside = next;
         d->state.next_trial = d->run->passes + 2;
@@ -313,16 +321,15 @@ static void grow_sample(dpme *d, bool gamma_is_final) {
 static void end_round(dpme *d) {
     hr_run_state *run = d->run;
     bool whole = d->state.sample == run->task->scenarios->count, small = is_gamma_small(d);
-    bool stationary = d->state.standing.residual <= run->tolerance / 2;
-    bool stalled = d->state.idle >= PATIENCE;
+    bool stationary = d->state.stationary, stalled = d->state.idle >= PATIENCE;
     d->state.epsilon *= option(d, SHRINK, 0.5);
     if (whole && small && !stationary && !stalled)
         return;
     d->state.measured = false;
-    if (whole && small && (!certify(d) || run->ended))
+    if (whole && small && stationary && (!certify(d) || run->ended))
         return;
     if (whole && small && (!stationary || relative_bias(d) < 1e-3 * run->tolerance))
-        hr_run_give_up(run, "rounding errors keep the residuals above the tolerance");
+        hr_run_give_up(run, "the iteration stalled before it reached the tolerance");
     else if (whole || !small)
         shrink_gamma(d);
     grow_sample(d, small);
@@ -342,18 +349,16 @@ static void iterate(dpme *d) {
         hr_run_give_up(run, "the master problem could not be solved");
         return;
     }
-    double residual = d->state.standing.residual;
-    hr_run_report(run, hr_envelope_total(&d->centre),
-                  (hr_residuals){NAN, residual, relative_bias(d)});
-    if (d->state.set_aside && residual > run->tolerance / 2) {
-        d->state.sample = d->state.set_aside;
+    hr_residuals residuals = {NAN, d->state.standing.residual, relative_bias(d)};
+    hr_run_report(run, hr_envelope_total(&d->centre), residuals);
+    int64_t set_aside = d->state.set_aside;
+    d->state.set_aside = 0;
+    if (set_aside && !d->state.stationary) {
+        d->state.sample = set_aside;
         d->state.measured = false;
     } else if (!hr_run_stopped(run) && is_round_over(d)) {
-        d->state.set_aside = 0;
         end_round(d);
-        return;
     }
-    d->state.set_aside = 0;
 }
 
 /* The user's gamma goes with the plain Euclidean norm, and ours with the columns' scales. */
