@@ -1,6 +1,6 @@
 /* Fails each allocation of a run in turn, Jansson's too. Every run must end in HR_ERROR_MEMORY or
- * in the undisturbed answer, and under the sanitizers must leak nothing. The linker sends the
- * library's calls of malloc, calloc and realloc here. */
+ * in the undisturbed answer, and must leak nothing. The linker sends the library's calls of malloc,
+ * calloc, realloc and free here. */
 #include "support.h"
 
 #include <hedgerow.h>
@@ -9,32 +9,41 @@
 #include <jansson.h>
 #include <stdlib.h>
 
-static long allocations, doomed;
+static long allocations, doomed, live;
 
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *items, size_t size);
+void __real_free(void *items);
+void __wrap_free(void *items);
 void *__wrap_malloc(size_t size);
 void *__wrap_calloc(size_t count, size_t size);
 void *__wrap_realloc(void *items, size_t size);
 
-static bool refused(void) {
-    if (++allocations != doomed)
+static bool refused(bool fresh) {
+    if (++allocations != doomed) {
+        live += fresh;
         return false;
+    }
     errno = ENOMEM;
     return true;
 }
 
 void *__wrap_malloc(size_t size) {
-    return refused() ? NULL : __real_malloc(size);
+    return refused(true) ? NULL : __real_malloc(size);
 }
 
 void *__wrap_calloc(size_t count, size_t size) {
-    return refused() ? NULL : __real_calloc(count, size);
+    return refused(true) ? NULL : __real_calloc(count, size);
 }
 
 void *__wrap_realloc(void *items, size_t size) {
-    return refused() ? NULL : __real_realloc(items, size);
+    return refused(!items) ? NULL : __real_realloc(items, size);
+}
+
+void __wrap_free(void *items) {
+    live -= items != NULL;
+    __real_free(items);
 }
 
 typedef struct {
@@ -77,12 +86,14 @@ static void fail_each(trial t, steps *take) {
     long count = allocations;
     assert_true(count > 100);
     for (long k = 1; k <= count; k++) {
-        allocations = 0;
+        allocations = live = 0;
         doomed = k;
         hr_error error = run(&t, take, &objective);
         doomed = 0;
         if (error && error != HR_ERROR_MEMORY)
             fail_msg("allocation %ld of %ld: %s", k, count, t.message.text);
+        if (live)
+            fail_msg("allocation %ld of %ld: %ld blocks are left", k, count, live);
         if (!error)
             assert_memory_equal(&objective, &expected, sizeof expected);
     }
@@ -141,7 +152,7 @@ static void an_iteration_of_each_method(hr_pool *pool) {
 }
 
 int main(void) {
-    json_set_alloc_funcs(__wrap_malloc, free);
+    json_set_alloc_funcs(__wrap_malloc, __wrap_free);
     const struct CMUnitTest tests[] = {
         POOL_TEST(solving_from_a_table_with_every_output),
         POOL_TEST(assessing_a_saved_decision),
