@@ -1,0 +1,189 @@
+"""A model with its data, and the commands."""
+
+import functools
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias, Unpack
+
+from . import _library as c
+from ._data import data_json, decision_json
+from ._errors import warn
+from ._layout import read_layout
+from ._result import Result
+from ._scenarios import read_scenarios
+from ._settings import (
+    AssessSettings,
+    DataSettings,
+    Decision,
+    RunSettings,
+    SolveSettings,
+    make_settings,
+    set_scenarios,
+)
+from ._values import Table
+from ._worker import Listener, run
+
+Data: TypeAlias = Mapping[str, Any] | c.FilePath | None
+
+
+class Source(NamedTuple):
+    """All that makes a model."""
+
+    text: str | None
+    path: str | None
+    flags: int = 0
+    data: tuple[tuple[str | None, str], ...] = ()  # a name and JSON, or None and a file's path
+
+    def with_data(self, data: Data, values: Mapping[str, Any]) -> "Source":
+        files = []
+        if isinstance(data, str | os.PathLike):
+            files.append((None, c.absolute(data)))
+        elif data is not None:
+            values = {**data, **values}
+        kept = [(name, text) for name, text in self.data if name not in values]
+        given = [(name, data_json(name, value)) for name, value in values.items()]
+        return self._replace(data=(*kept, *files, *given))
+
+    def read(self) -> c.Handle:
+        model = c.Handle(c.lib.hr_model_create(), c.lib.hr_model_free)
+        if self.path is not None:
+            c.call(c.lib.hr_model_set_file, model, c.encode(self.path), self.flags)
+        elif self.text is not None:
+            c.call(c.lib.hr_model_set_text, model, c.encode(self.text), None)
+        for name, text in self.data:
+            if name is None:
+                c.call(c.lib.hr_model_set_data_file, model, c.encode(text))
+            else:
+                c.call(c.lib.hr_model_set_data, model, c.encode(name), c.encode(text))
+        c.call(c.lib.hr_model_read, model)
+        return model
+
+
+class Model:
+    """A model and its data. It never changes, so threads may share it.
+
+    Keywords give or replace params and sets, as numbers, lists, arrays, dicts, Series, frames or
+    the paths of tables. `data` is a dict of the same, or the path of a JSON file.
+
+    The commands take the flags of the command line as keywords, such as `time_limit=60`.
+    """
+
+    interrupted: Result | None
+    """The best point so far of the last command that Ctrl-C stopped."""
+
+    def __init__(self, text: str, data: Data = None, /, **values: Any) -> None:
+        """A model from its text in the language."""
+        if not isinstance(text, str) or (";" not in text and os.path.exists(text)):
+            raise TypeError("Model takes the text of a model; for a file, use Model.read(path)")
+        self.__setstate__(Source(text, None).with_data(data, values))
+
+    @classmethod
+    def read(
+        cls,
+        path: c.FilePath,
+        data: Data = None,
+        /,
+        *,
+        relax: bool = False,
+        maximize: bool = False,
+        **values: Any,
+    ) -> "Model":
+        """A .hr file; or SMPS, where `relax` drops integrality and `maximize` sets the sense."""
+        flags = (c.RELAX if relax else 0) | (c.MAXIMIZE if maximize else 0)
+        return cls._of(Source(None, c.absolute(path), flags).with_data(data, values))
+
+    def with_data(self, data: Data = None, /, **values: Any) -> "Model":
+        """A new model with these params and sets changed. Its files are read again."""
+        return self._of(self._source.with_data(data, values))
+
+    def solve(self, **settings: Unpack[SolveSettings]) -> Result:
+        """Finds the best decision, on a table of `scenarios` or on so many `samples`."""
+        return self._run(c.lib.hr_solve, settings)
+
+    def check(self, **settings: Unpack[SolveSettings]) -> Result:
+        """Gives the sizes, structure, method and memory of a solve, without running it."""
+        return self._run(c.lib.hr_check, settings)
+
+    def evaluate(self, solution: Decision, **settings: Unpack[RunSettings]) -> Result:
+        """Finds a decision's cost on other scenarios. Its draws are never those of a solve."""
+        return self._run(c.lib.hr_evaluate, settings, self._decision(solution))
+
+    def assess(
+        self, solution: Decision | None = None, **settings: Unpack[AssessSettings]
+    ) -> Result:
+        """Finds the optimality gap, VSS and EVPI of a decision, or of one that it solves for."""
+        decision = None if solution is None else self._decision(solution)
+        return self._run(c.lib.hr_assess, settings, decision)
+
+    def sample(self, **settings: Unpack[DataSettings]) -> Table:
+        """Gives the scenarios that `solve` would use with the same keywords."""
+        return self._run(c.lib.hr_sample, settings).random
+
+    def export(self, path: c.FilePath, **settings: Unpack[DataSettings]) -> Result:
+        """Writes the extensive form as MPS, for any other solver."""
+        return self._run(c.lib.hr_export, settings, c.encode(path))
+
+    @classmethod
+    def _of(cls, source: Source) -> "Model":
+        model = cls.__new__(cls)
+        model.__setstate__(source)
+        return model
+
+    def __getstate__(self) -> Source:
+        return self._source
+
+    def __setstate__(self, source: Source) -> None:
+        self._source = source
+        self._handle = run(source.read)
+        self._layout = functools.cache(functools.partial(read_layout, self._handle))
+        self.interrupted = None
+
+    def _decision(self, decision: Decision) -> c.Handle:
+        if isinstance(decision, Result):
+            return decision._handle
+        if isinstance(decision, str | os.PathLike):
+            return c.new_result(c.lib.hr_result_from_file, c.encode(decision))
+        text = decision_json(decision, self._layout(c.FIRST_STAGE))
+        return c.new_result(c.lib.hr_result_from_json, c.encode(text))
+
+    def _settings(self, flags: dict[str, Any]) -> tuple[c.Handle, Any]:
+        """The library's settings, and the labels of any scenarios in memory."""
+        start, options = flags.pop("start", None), flags.pop("options", None)
+        is_file = isinstance(flags.get("scenarios"), str | os.PathLike)
+        scenarios = None if is_file else flags.pop("scenarios", None)
+        settings = make_settings(flags, options or {})
+        if start is not None:
+            c.call(c.lib.hr_settings_set_start, settings, self._decision(start))
+        if scenarios is None:
+            return settings, None
+        table = read_scenarios(scenarios, self._layout(c.RANDOM))
+        set_scenarios(settings, table)
+        return settings, table.labels
+
+    def _run(
+        self, command: Callable[..., int], keywords: Mapping[str, Any], *arguments: object
+    ) -> Result:
+        flags = dict(keywords)
+        listener = Listener(flags.pop("progress", None))
+        settings, labels = self._settings(flags)
+
+        def work() -> Result:
+            handle = c.new_result(command, self._handle, settings, *arguments)
+            return Result(handle, self._layout, labels)
+
+        def keep(result: Result, cause: BaseException) -> None:
+            self.interrupted = result
+            if isinstance(cause, KeyboardInterrupt):
+                cause.add_note("The result so far is in `model.interrupted`.")
+
+        result = listener.run(settings, work, keep)
+        limited = any(flags.get(name) is not None for name in ("time_limit", "iterations"))
+        if result.status in ("infeasible", "unbounded", "failed", *(() if limited else ["limit"])):
+            warn(f"the status is '{result.status}': {result.message}".removesuffix(": "))
+        return result
+
+    def __repr__(self) -> str:
+        name = os.path.basename(self._source.path or "")
+        kinds = ("var", c.FIRST_STAGE), ("recourse", c.RECOURSE), ("random", c.RANDOM)
+        parts = "; ".join(f"{word} {self._layout(kind)}" for word, kind in kinds)
+        return f"<hedgerow.Model{name and ' ' + name}: {parts}>"
