@@ -232,7 +232,9 @@ def test_a_bad_param_is_named(value, message):
         FRAME.to_records(index=False),
         {"e": list(E), "d": np.asfortranarray(D, int)},
         {"e": E, "d": pd.DataFrame(D.reshape(4, 6), columns=ACROSS).iloc[:, ::-1]},
-        FRAME.set_axis(pd.MultiIndex.from_tuples([*(("d", *k) for k in ACROSS), ("e", "", "")]), axis=1),
+        FRAME.set_axis(
+            pd.MultiIndex.from_tuples([*(("d", *k) for k in ACROSS), ("e", "", "")]), axis=1
+        ),
     ],
 )
 def test_each_form_of_scenarios(scenarios):
