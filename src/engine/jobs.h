@@ -103,7 +103,7 @@ typedef struct {
     bool relative;       /* measure relative errors, which costs more */
     const double *border_step;
     double primal, dual; /* step lengths */
-    double keep, target, blocking;
+    double keep, target;
 } hr_linked_work;
 
 typedef struct {

@@ -72,6 +72,7 @@ static void equip_root(hr_linked *linked, const hr_block *block) {
     batch_carve_scratch(root, HR_NEW(pool, double, batch_carve_scratch(root, NULL)));
     size_t direction_size = direction_carve(&linked->spare, block, NULL);
     direction_carve(&linked->spare, block, HR_NEW(pool, double, direction_size));
+    linked->anchor = HR_NEW(pool, double, block->extent.columns);
     linked->downhill = HR_NEW(pool, double, block->extent.own);
     linked->answer = HR_NEW(pool, double, block->extent.columns + block->extent.members_end);
 }
@@ -119,7 +120,7 @@ hr_linked *hr_linked_create(hr_pool *pool, const hr_team *team, const hr_problem
                           .team = team,
                           .kernel = hr_kernel_for(pool, team->lanes),
                           .convex = problem->convex,
-                          .is_linear = (made.first->is_linear && made.second->is_linear) || (TUNE(sep, 0) && !problem->convex),
+                          .is_linear = (made.first->is_linear && made.second->is_linear) || (TUNE(sep, 1) && !problem->convex),
                           .is_curved = made.first->is_curved || made.second->is_curved,
                           .first_mean = problem->first.column_count + problem->first.row_count,
                           .mean_count = problem->mean_count,

@@ -57,6 +57,9 @@ static void move_all(hr_linked *linked, hr_checkpoint *checkpoint, bool saving) 
     const hr_linked_work *work = &linked->work;
     transfer t = prepare(scratch, checkpoint, saving, "linked.root", linked->root.block);
     move_iterate(&t, linked->root.value, 1);
+    t.name = "linked.anchor";
+    t.count = linked->root.block->extent.columns;
+    move_iterate(&t, linked->anchor, 1);
     t = prepare(scratch, checkpoint, saving, "linked.scenarios", work->common.block);
     size_t width = (size_t)linked->team->lanes;
     size_t held = (size_t)(linked->inputs.scenarios->end - linked->inputs.scenarios->begin);

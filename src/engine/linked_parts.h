@@ -13,6 +13,8 @@ typedef struct {
     double iteration;
     double shift;      /* the last one that the root's matrix needed */
     double tether;     /* the strength of the pull toward the start */
+    double cost_size;  /* the unit of that strength */
+    double last_step;
     double best, idle; /* the least error so far, and the iterations since */
     double lingering;  /* iterations within tolerance, but with negative curvature */
     double relative;   /* 1 once errors are measured as relative ones */
@@ -36,9 +38,9 @@ struct hr_linked {
 
     batch root;
     direction spare;
-    const double *start;
+    double *anchor;   /* of the tether, scaled; NAN for a column that has none */
     double *downhill; /* K^-1 of a direction of negative curvature */
-    double shift;     /* of this iteration */
+    double shift, damping; /* added to the root's matrix in this iteration */
 
     hr_course course;
     bool has_solution;
@@ -55,17 +57,34 @@ const double *hr_linked_border_sums(const hr_linked *linked, int vector);
 
 /* Sets `border` from the root's point. */
 void hr_root_publish(hr_linked *linked);
-void hr_root_place(hr_linked *linked);
 /* After the scenarios' factoring sweep, linearizes the root, and returns the errors of the whole. */
 batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost);
 /* Factors, with the shift that makes the direction one of descent. */
 void hr_root_factor(hr_linked *linked);
+/* Factors again, so that the step in x shrinks to about this share of the last one. */
+void hr_root_damp(hr_linked *linked, double share);
 /* Finds the root's part of a direction, and `border_step`, from its own right-hand side for `aims`
  * and the scenarios' `condensed + target * centering`. */
 void hr_root_direct(hr_linked *linked, const direction *aims, const double *condensed,
                     double target, direction *d);
 /* The change of the whole merit at a trial step. */
 merit_change hr_root_try(hr_linked *linked, double length, double target);
+
+/* ---- tether.c ---- */
+
+typedef enum {
+    HR_TETHER_AS_IT_WAS,
+    HR_TETHER_MOVED, /* start cold again */
+    HR_TETHER_DROPPED,
+} hr_tether_state;
+
+/* `start` is that of hr_linked_settings. */
+void hr_tether_tie(hr_linked *linked, const double *start);
+/* Moves a plain starting point to the anchor. */
+void hr_tether_place(hr_linked *linked);
+/* The tether's term at `point`. Adds its gradient and its curvature, unless they are NULL. */
+double hr_tether_add(const hr_linked *linked, double *gradient, double *curvature);
+hr_tether_state hr_tether_review(hr_linked *linked, double gap, double products);
 
 /* ---- linked_checkpoint.c ---- */
 

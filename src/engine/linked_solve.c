@@ -54,7 +54,11 @@ static standing factor_scenarios(hr_linked *linked, hr_opening opening, step_pai
 
 static standing start_cold(hr_linked *linked) {
     batch *root = &linked->root;
-    hr_root_place(linked);
+    linked->course.best = INFINITY;
+    linked->course.last_step = 1;
+    linked->course.relative = 0;
+    batch_place(root);
+    hr_tether_place(linked);
     factor_scenarios(linked, HR_OPEN_PLACE, (step_pair){0});
     hr_root_factor(linked);
     hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
@@ -137,10 +141,14 @@ static step_pair search(hr_linked *linked, const standing *now, step_pair length
 static standing iterate(hr_linked *linked, const standing *now, double tolerance) {
     hr_course *course = &linked->course;
     double reach, remaining = predict(linked, now, &reach);
+    for (int again = 0; again < 3 && !linked->convex && reach < TUNE(damp, 0.02); again++) {
+        hr_root_damp(linked, fmax(TUNE(dampto, 5) * reach, 0.01));
+        remaining = predict(linked, now, &reach);
+    }
     linked->work.target = next_target(linked->root.block, now->errors, remaining, now->cost, tolerance);
-    linked->work.target = fmax(linked->work.target, fmin(TUNE(most, 3) * now->errors.products, TUNE(lift, 0) * fabs(now->errors.mismatch)) / fmax(1e-9, now->errors.count));
-    step_pair length = step_lengths(correct(linked, fmin(1, TUNE(keep, 1e9) * reach)), remaining, linked->is_linear);
-    linked->work.blocking = fmax(1 / length.primal, 1 / length.dual);
+    if (course->last_step < TUNE(jam, 0.1))
+    linked->work.target = fmax(linked->work.target, fmin(TUNE(most, 3) * now->errors.products, TUNE(lift, 0.3) * fabs(now->errors.mismatch)) / fmax(1e-9, now->errors.count));
+    step_pair length = step_lengths(correct(linked, fmin(1, TUNE(keep, 10) * reach)), remaining, linked->is_linear);
     step_pair l0 = length; int k;
     for (k = 0; k < linked->correctors && fmin(length.primal, length.dual) < TUNE(enough, 0.7); k++)
         if (!widen(linked, remaining, &length))
@@ -154,9 +162,14 @@ static standing iterate(hr_linked *linked, const standing *now, double tolerance
 
     course->iteration++;
     course->relative = course->relative != 0 || now->residuals.gap < 1e-3;
-    if (course->tether > 0)
-        course->tether = now->residuals.gap < TUNE(release, 0.1) ? 0 : course->tether;
-    return factor_scenarios(linked, HR_OPEN_ADVANCE, length);
+    course->last_step = fmin(length.primal, length.dual);
+    if (now->residuals.gap > 0.1)
+        course->cost_size = 1 + fabs(now->cost);
+    standing next = factor_scenarios(linked, HR_OPEN_ADVANCE, length);
+    hr_tether_state tether = hr_tether_review(linked, next.residuals.gap, next.errors.products);
+    if (tether == HR_TETHER_DROPPED)
+        return factor_scenarios(linked, HR_OPEN_STAY, length);
+    return tether == HR_TETHER_MOVED ? start_cold(linked) : next;
 }
 
 static double worst_residual(const standing *now) {
@@ -241,8 +254,8 @@ static hr_linked_result report(hr_linked *linked, hr_linked_end end, standing no
 }
 
 static standing begin(hr_linked *linked, const hr_linked_settings *settings, bool warm) {
-    linked->start = warm ? NULL : settings->start;
-    linked->course = (hr_course){.best = INFINITY, .tether = linked->start ? 1e4 : 0};
+    linked->course = (hr_course){.best = INFINITY, .cost_size = 1, .last_step = 1};
+    hr_tether_tie(linked, warm ? NULL : settings->start);
     linked->work.common.regularization = 1;
     if (!hr_checkpoint_resumes(settings->checkpoint))
         return warm ? start_warm(linked) : start_cold(linked);

@@ -11,8 +11,6 @@ enum {
 };
 
 static const double LEAST_SHIFT = 1e-9, MOST_SHIFT = 1e30;
-/* A start is moved this share of its range away from the bounds. */
-static const double START_MARGIN = 0.02;
 
 static const int *border_source(const hr_linked *linked) {
     return linked->work.common.block->border_source;
@@ -26,50 +24,6 @@ static void add_from_border(const hr_linked *linked, const double *sums, double 
 void hr_root_publish(hr_linked *linked) {
     for (int k = 0; k < linked->border_count; k++)
         linked->border[k] = linked->root.point[border_source(linked)[k]];
-}
-
-static bool is_tethered(const hr_linked *linked, int v) {
-    return linked->start && !isnan(linked->start[v]);
-}
-
-/* The scaled start of a column, and the distance over which it may be expected to move. */
-static double anchor(const hr_linked *linked, int v, double *range) {
-    const batch *root = &linked->root;
-    double lower = root->slots[root->block->ranges[v].lower];
-    double upper = root->slots[root->block->ranges[v].upper];
-    double wish = linked->start[v] / root->block->unit[v];
-    *range = fmin(upper - lower, 2 * (1 + fabs(wish)));
-    return clamp(wish, lower + START_MARGIN * *range, upper - START_MARGIN * *range);
-}
-
-void hr_root_place(hr_linked *linked) {
-    batch *root = &linked->root;
-    double range;
-    batch_place(root);
-    for (int v = 0; v < root->block->extent.columns; v++)
-        if (is_tethered(linked, v))
-            root->value[v] = anchor(linked, v, &range);
-    batch_center(root, 1);
-}
-
-/* An interior-point method forgets its start while the barrier is large. So until then the cost has
- * the further term tether / 2 * sum of ((x - start) / range)^2. Returns that term at `point`, and
- * adds its gradient and its curvature unless they are NULL. */
-static double add_tether(const hr_linked *linked, double *gradient, double *curvature) {
-    const batch *root = &linked->root;
-    double term = 0, range;
-    for (int v = 0; linked->course.tether > 0 && v < root->block->extent.columns; v++) {
-        if (!is_tethered(linked, v))
-            continue;
-        double away = root->point[v] - anchor(linked, v, &range);
-        double stiffness = range > 0 ? linked->course.tether / (range * range) : 0;
-        term += 0.5 * stiffness * away * away;
-        if (gradient)
-            gradient[v] += stiffness * away;
-        if (curvature)
-            curvature[v] += stiffness;
-    }
-    return term;
 }
 
 batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost) {
@@ -87,9 +41,9 @@ batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost)
     root->facts->cost = batch_evaluate(root);
     *cost = root->facts->cost + sums[HR_LINKED_COST];
     add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_RESIDUAL), 1, root->residual);
-    root->facts->cost += add_tether(linked, root->residual, NULL);
+    root->facts->cost += hr_tether_add(linked, root->residual, NULL);
     batch_errors errors = batch_linearize(root, linked->work.common.regularization);
-    add_tether(linked, NULL, root->diagonal);
+    hr_tether_add(linked, NULL, root->diagonal);
     if (linked->work.relative) {
         batch_measure_terms(root);
         add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_SIZE), 1, root->size);
@@ -159,12 +113,27 @@ static void find_downhill(hr_linked *linked) {
 }
 
 void hr_root_factor(hr_linked *linked) {
-    linked->shift = 0;
+    linked->shift = linked->damping = 0;
     if (factor_shifted(linked, 0))
         return;
     linked->shift = linked->course.shift = find_shift(linked);
     factor_shifted(linked, linked->shift);
     find_downhill(linked);
+}
+
+/* With M dx = g, a shift of (1 / share - 1) g'dx / |dx|^2 shortens dx by about that share. */
+void hr_root_damp(hr_linked *linked, double share) {
+    batch *root = &linked->root;
+    memcpy(root->solution, root->step.value, (size_t)root->block->extent.columns * sizeof(double));
+    for (int v = root->block->extent.columns; v < root->block->extent.own; v++)
+        root->solution[v] = 0;
+    ldl_solve(&root->block->plan, root->factor, root->solution);
+    double curvature = column_dot(root, root->step.value, root->step.value) /
+                       column_dot(root, root->step.value, root->solution);
+    if (!(curvature > 0 && curvature < MOST_SHIFT))
+        return;
+    linked->damping += (1 / share - 1) * curvature;
+    factor_shifted(linked, linked->shift + linked->damping);
 }
 
 /* Newton's step has no part along negative curvature where the gradient has none, as at a saddle.
@@ -186,7 +155,7 @@ void hr_root_direct(hr_linked *linked, const direction *aims, const double *cond
     if (target > 0)
         add_from_border(linked, linked->centering, -target, root->solution);
     ldl_solve(&root->block->plan, root->factor, root->solution);
-    if (aims && linked->shift > 1e-7)
+    if (aims && linked->shift > 1e-7 && linked->damping == 0)
         leave_saddle(linked, linked->work.target);
     batch_recover(root, d);
     for (int k = 0; k < linked->border_count; k++)
@@ -196,7 +165,7 @@ void hr_root_direct(hr_linked *linked, const direction *aims, const double *cond
 merit_change hr_root_try(hr_linked *linked, double length, double target) {
     batch *root = &linked->root;
     double cost = batch_try(root, length);
-    cost += add_tether(linked, NULL, NULL);
+    cost += hr_tether_add(linked, NULL, NULL);
     hr_root_publish(linked);
     linked->work.primal = length;
     hr_linked_sweep(linked, HR_PHASE_TRY);

@@ -32,8 +32,7 @@ typedef struct {
 typedef struct {
     lanes probability;
     lanes weight;   /* of its equations in the whole: the probability, unless that is tiny */
-    lanes emphasis; /* its barrier parameter, over the common one */
-    lanes cost, crowding;
+    lanes cost;
 } batch_facts;
 
 typedef struct {

@@ -64,7 +64,6 @@ static void load(turn *t) {
             LANE(share, l) = LANE(share, l - 1);
     b->local[b->local_count - 1] = share;
     b->facts->weight = only(real, weight);
-    b->facts->emphasis = splat(1);
 }
 
 static void open_iteration(turn *t) {
@@ -80,12 +79,6 @@ static void open_iteration(turn *t) {
         batch_reheat(b, splat(job->target));
     else if (job->opening == HR_OPEN_ADVANCE)
         batch_advance(b, pair, equal(pair.primal, pair.primal));
-    if (job->opening == HR_OPEN_ADVANCE && TUNE(emph, 0)) {
-        lanes e = b->facts->emphasis, c = b->facts->crowding / TUNE(eat, 1.5);
-        lanes grow = clamp(c, splat(TUNE(edecay, 0.5)), splat(TUNE(emph, 0)));
-        b->facts->emphasis = clamp(e * grow, splat(1), splat(TUNE(ecap, 1e4)));
-    } else
-        b->facts->emphasis = splat(1);
     batch_gather(b);
     if (b->block->is_curved)
         batch_coefficients(b, true);
@@ -103,7 +96,7 @@ static void factor(turn *t) {
     }
     add(t, HR_LINKED_COST, b->facts->cost);
     add(t, HR_LINKED_PRODUCTS, errors.products);
-    add(t, HR_LINKED_COUNT, errors.count * b->facts->emphasis);
+    add(t, HR_LINKED_COUNT, errors.count);
     add(t, HR_LINKED_MISMATCH, errors.mismatch + errors.debt);
     add_border(t, HR_BORDER_RESIDUAL, b->residual);
     raise_pair(t, (step_pair){errors.primal, errors.dual});
@@ -133,25 +126,23 @@ static void predict(turn *t) {
     add(t, HR_LINKED_TOGETHER, outlook.together);
     batch_set_rhs(b, &b->step);
     condense(t, HR_BORDER_CONDENSED);
-    batch_set_centering(b, b->facts->emphasis);
+    batch_set_centering(b, splat(1));
     condense(t, HR_BORDER_CENTERING);
 }
 
 static void correct(turn *t) {
     batch *b = &t->b;
     recall(b);
-    batch_retarget(b, splat(t->job->keep), t->job->target * b->facts->emphasis);
+    batch_retarget(b, splat(t->job->keep), splat(t->job->target));
     find_direction(t, &b->step, &b->step);
-    step_pair crowding = batch_crowding(b, &b->step);
-    b->facts->crowding = larger(crowding.primal, crowding.dual);
-    raise_pair(t, crowding);
+    raise_pair(t, batch_crowding(b, &b->step));
 }
 
 static void widen(turn *t) {
     batch *b = &t->b;
     step_pair trial = {splat(t->job->primal), splat(t->job->dual)};
     recall(b);
-    batch_widen(b, trial, t->job->target * b->facts->emphasis, &t->spare);
+    batch_widen(b, trial, splat(t->job->target), &t->spare);
     batch_set_rhs(b, &t->spare);
     condense(t, HR_BORDER_CONDENSED);
 }
@@ -165,7 +156,7 @@ static void wider(turn *t) {
 static void try_step(turn *t) {
     batch *b = &t->b;
     lanes length = splat(t->job->primal), cost = batch_try(b, length);
-    merit_change change = batch_merit(b, length, cost, t->job->target * b->facts->emphasis);
+    merit_change change = batch_merit(b, length, cost, splat(t->job->target));
     add(t, HR_LINKED_OBJECTIVE, change.objective);
     add(t, HR_LINKED_PENALTY, change.penalty);
     add_border(t, HR_BORDER_RESIDUAL, b->residual);
