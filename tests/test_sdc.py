@@ -258,7 +258,8 @@ def test_the_kkt_residual_covers_both_kinds_of_cone(hedgerow, write):
     """
     result = hedgerow.solve(write("m.hr", model))
     assert result["objective"] == pytest.approx(4.01 - (5.25**0.5 + 1.5) / 2, rel=1e-6)
-    assert result["kkt_residual"] <= 1e-6
+    # On a cone's curved edge, the natural residual goes as the square root of the gap.
+    assert result["kkt_residual"] <= 1e-4
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@
 #include "method/diagnose.h"
 #include "method/ph/step.h"
 #include "method/restore.h"
+#include "method/survey.h"
+#include "model/algebra.h"
 #include "model/decision.h"
 #include "model/structure.h"
 
@@ -15,6 +17,7 @@ static const double DEFAULT_TOLERANCE = 1e-5;
 
 enum {
     DEFAULT_ITERATIONS = 20000,
+    MOST_IDLE = 500,
 };
 
 /* The run's own state; the best decision follows it. */
@@ -22,10 +25,10 @@ enum {
     ITERATION,
     LAST_TRIAL, /* the iteration at which a decision was last evaluated */
     COST_FLOOR, /* the least cost that errors are measured against */
-    FIRST_MAGNITUDE,
     BEST_OBJECTIVE,
     BEST_VIOLATION,
     DIAGNOSED,
+    IDLE, /* iterations in a row with the copies agreed and the bound flat */
     BEST_FIRST,
 };
 
@@ -113,6 +116,31 @@ static bool accept_pass(solving *run, const hr_hedge *hedge) {
     return false;
 }
 
+/* The least slope of the costs that is not zero, at an arbitrary point of the first scenario. */
+static double cost_unit(const hr_task *task) {
+    hr_pool *pool = hr_pool_child(task->pool);
+    hr_problem *problem = hr_problem_copy(pool, task->problem);
+    hr_node cost = hr_add(problem->graph, problem->first.cost, problem->second.cost);
+    hr_sum gradient = hr_gradient(pool, problem->graph, cost, HR_USES_VARIABLES);
+    int columns = problem->first.column_count + problem->second.column_count;
+    double *point = HR_NEW(pool, double, columns), *slopes = HR_NEW(pool, double, gradient.count);
+    hr_node *nodes = HR_NEW(pool, hr_node, gradient.count);
+    for (int j = 0; j < columns; j++)
+        point[j] = sqrt(2.0 + j % 17) / 3;
+    for (int k = 0; k < gradient.count; k++)
+        nodes[k] = gradient.terms[k].coefficient;
+    hr_leaves leaves = {
+        .of = {[HR_OP_RANDOM] = hr_scenarios_fetch(pool, task->team, task->scenarios, 0),
+               [HR_OP_FIRST] = point,
+               [HR_OP_RECOURSE] = point + problem->first.column_count}};
+    hr_evaluate_nodes(problem->graph, nodes, gradient.count, &leaves, slopes);
+    double unit = INFINITY;
+    for (int k = 0; k < gradient.count; k++)
+        unit = slopes[k] != 0 ? fmin(unit, fabs(slopes[k])) : unit;
+    hr_pool_free(pool);
+    return isfinite(unit) ? unit : 1;
+}
+
 static void begin(solving *run) {
     const hr_task *task = run->task;
     run->state[BEST_OBJECTIVE] = run->state[BEST_VIOLATION] = NAN;
@@ -124,11 +152,10 @@ static void begin(solving *run) {
         hr_hedging_begin(run->hedging, &run->inputs, task->start, task->monitor);
     if (!accept_pass(run, hedge))
         return;
-    double regret = try_decision(run, hedge->first) - hedge->cost;
-    hr_hedging_calibrate(run->hedging, regret);
-    run->state[FIRST_MAGNITUDE] = fmax(hedge->magnitude, regret);
-    run->state[COST_FLOOR] =
-        run->state[FIRST_MAGNITUDE] > 1e-7 ? 1e-3 * run->state[FIRST_MAGNITUDE] : 1e-3;
+    hr_hedging_calibrate(run->hedging, try_decision(run, hedge->first) - hedge->cost);
+    /* Costs that are all the solver's noise give no scale. */
+    double unit = cost_unit(task);
+    run->state[COST_FLOOR] = 1e-3 * (hedge->magnitude > 1e-7 * unit ? hedge->magnitude : unit);
 }
 
 /* The residuals of the best decision, by the bound of this pass. */
@@ -139,7 +166,7 @@ static void measure(solving *run, const hr_hedge *hedge) {
     run->answer.residuals = (hr_residuals){
         .primal = run->state[BEST_VIOLATION],
         .dual = fmax(hedge->fall / scale, hedge->scenarios.residuals.dual),
-        .gap = fmax(fabs(best - floor) / scale, hedge->scenarios.residuals.gap),
+        .gap = isnan(best) ? NAN : fmax(fabs(best - floor) / scale, hedge->scenarios.residuals.gap),
     };
 }
 
@@ -182,12 +209,15 @@ static void iterate(solving *run) {
     bool stops = hr_monitor_stops(
         task->monitor, &(hr_step){"ph", (int)run->state[ITERATION], run->state[BEST_OBJECTIVE],
                                   hedge->spread, residuals.dual, residuals.gap});
-    if (!isnan(run->state[BEST_OBJECTIVE]) && residuals.dual <= run->tolerance &&
-        residuals.gap <= run->tolerance)
+    bool flat = residuals.dual <= run->tolerance;
+    run->state[IDLE] = flat && hedge->spread <= run->tolerance ? run->state[IDLE] + 1 : 0;
+    if (flat && residuals.gap <= run->tolerance)
         run->answer.verdict = HR_VERDICT_OPTIMAL;
     else if (stops || run->state[ITERATION] >=
                           (task->iterations > 0 ? task->iterations : DEFAULT_ITERATIONS))
         run->answer.verdict = HR_VERDICT_LIMIT;
+    else if (run->state[IDLE] >= MOST_IDLE)
+        run->answer.message = "the scenarios agree, but no feasible decision meets their bound";
 }
 
 static hr_answer conclude(solving *run) {
@@ -197,12 +227,18 @@ static hr_answer conclude(solving *run) {
     bool unfinished = answer->verdict == HR_VERDICT_LIMIT || answer->verdict == HR_VERDICT_FAILED;
     if (unfinished && run->latest && run->state[LAST_TRIAL] < run->state[ITERATION])
         try_decision(run, run->latest);
+    double *last = run->latest;
+    if (answer->verdict == HR_VERDICT_LIMIT && !last && isnan(run->state[BEST_OBJECTIVE])) {
+        last = hr_survey_columns(task->pool, task->problem).point;
+        if (hr_project_first(task, last))
+            try_decision(run, last);
+    }
     answer->iterations = (int)run->state[ITERATION];
     answer->scenarios = task->scenarios->count;
     if (answer->verdict == HR_VERDICT_INFEASIBLE || answer->verdict == HR_VERDICT_UNBOUNDED)
         return *answer;
     answer->objective = run->state[BEST_OBJECTIVE];
-    answer->first = isnan(answer->objective) ? run->latest : run->state + BEST_FIRST;
+    answer->first = isnan(answer->objective) ? last : run->state + BEST_FIRST;
     answer->duals = run->latest ? run->latest + columns : NULL;
     return *answer;
 }

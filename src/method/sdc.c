@@ -12,6 +12,7 @@
 #include "method/sdc/sample.h"
 #include "method/sdc/schedule.h"
 #include "method/sdc/search.h"
+#include "method/survey.h"
 #include "model/decision.h"
 #include "model/structure.h"
 
@@ -38,7 +39,7 @@ static const hr_option OPTIONS[] = {
 };
 
 /* The schedule's first rho, as shares of the one that zeroes everything. */
-static const double RHO_SHARES[] = {1.0 / 8, 1, 1.0 / 64};
+static const double RHO_SHARES[] = {1.0 / 16, 1.0 / 4, 1.0 / 64};
 
 enum {
     SHORTLIST_LENGTH = 8,
@@ -105,8 +106,8 @@ static void build(solving *run) {
                       &run->progress.record, run->published);
     run->origin = hr_point_create(pool, run->surrogate);
     run->trial = hr_point_create(pool, run->surrogate);
-    bool short_list = run->surrogate->sites.count[1] > 0 || run->surrogate->keeps_recourse;
-    run->list = hr_shortlist_create(pool, run->surrogate, short_list ? 1 : SHORTLIST_LENGTH);
+    int length = run->surrogate->sites.count[1] > 0 ? 1 : SHORTLIST_LENGTH;
+    run->list = hr_shortlist_create(pool, run->surrogate, length);
 }
 
 static void judge_trial(solving *run) {
@@ -115,26 +116,29 @@ static void judge_trial(solving *run) {
 }
 
 /* Moves to the present plan, and judges the shortlist there. An objective is expected to change as
- * the luckiest so far has, give or take `margin` of itself; those that cannot win are left out. */
-static void replan(solving *run, double margin) {
+ * the luckiest so far has, give or take its sampling error; those that cannot win are left out.
+ * Returns how much the former best has lost to the new one. */
+static double replan(solving *run) {
     hr_pool *old_pool = run->surrogate->pool;
     hr_shortlist old = run->list;
     hr_point origin = run->origin;
     build(run);
     hr_point_copy(&run->origin, &origin);
-    double change = INFINITY;
+    double change = INFINITY, former = INFINITY;
     for (int k = 0; k < old.length && isfinite(old.points[k].figures->objective); k++) {
-        double before = old.points[k].figures->objective;
-        if (isfinite(change) && before + change - margin * fabs(before) > best_objective(run))
+        hr_point_figures before = *old.points[k].figures;
+        if (isfinite(change) && before.objective + change - 2 * before.noise > best_objective(run))
             break;
         hr_point_copy(&run->trial, &old.points[k]);
         judge_trial(run);
-        change = fmin(change, run->trial.figures->objective - before);
+        change = fmin(change, run->trial.figures->objective - before.objective);
+        former = k == 0 ? run->trial.figures->objective : former;
     }
     /* A stop must not lose the decision. */
     if (hr_sdc_stopped(run->surrogate) && !isfinite(best_objective(run)))
         hr_point_copy(&run->origin, &old.points[0]);
     hr_pool_free(old_pool);
+    return former - best_objective(run);
 }
 
 /* With no support that is feasible here, it all begins again. */
@@ -195,7 +199,7 @@ static phase relax(solving *run) {
         return PHASE_RELAX;
     if (!solved && !on_all_scenarios(run)) {
         run->progress.plan.size *= GROWTH;
-        replan(run, 0);
+        replan(run);
         return PHASE_RELAX;
     }
     if (!solved && is_hopeless(run))
@@ -237,7 +241,7 @@ static phase harden(solving *run) {
     double before = best_objective(run);
     if (!on_all_scenarios(run) &&
         hr_add_hard_scenarios(run->task, run->list.points[0].first, &state->plan)) {
-        replan(run, INFINITY);
+        replan(run);
         if (!(best_objective(run) <= before + 1e-3 * fabs(before)))
             return after_replan(run, PHASE_HARDEN);
     }
@@ -252,13 +256,15 @@ static phase search(solving *run) {
     return PHASE_HARDEN;
 }
 
+/* Searches again if the smaller sample has misled, or was too noisy to be trusted. */
 static phase widen(solving *run) {
     if (on_all_scenarios(run))
         return PHASE_FINISH;
-    double size = run->progress.plan.size;
+    double doubt = run->list.points[0].figures->noise;
     run->progress.plan.size *= GROWTH;
-    replan(run, 0.1 / sqrt(size));
-    return after_replan(run, PHASE_WIDEN);
+    doubt = fmax(doubt, replan(run));
+    bool doubtful = run->searches && doubt > 0.01 * fabs(best_objective(run));
+    return after_replan(run, doubtful ? PHASE_SEARCH : PHASE_WIDEN);
 }
 
 static phase finish(solving *run) {
@@ -270,6 +276,8 @@ static phase finish(solving *run) {
     hr_finish_support(run->surrogate, &run->trial);
     if (run->trial.figures->settled != 0 || run->trial.figures->objective < best_objective(run))
         hr_point_copy(&run->list.points[0], &run->trial);
+    if (run->trial.figures->settled != 0 && run->task->wants_recourse && !run->trial.recourse)
+        run->answer.recourse = hr_sdc_last_recourse(run->task->pool, run->surrogate);
     if (!isfinite(best_objective(run)) && !hr_sdc_stopped(run->surrogate))
         is_hopeless(run);
     return PHASE_DONE;
@@ -337,11 +345,16 @@ static void take_steps(solving *run, hr_checkpoint *checkpoint) {
 static void evaluate_decision(const solving *run, const double *first, hr_answer *answer) {
     const hr_task *task = run->task;
     const hr_problem *problem = task->problem;
-    if (problem->first.column_count > 0 && isnan(first[0]))
-        return;
-    answer->first = HR_COPY(task->pool, first, problem->first.column_count);
+    int columns = problem->first.column_count;
+    answer->first = HR_COPY(task->pool, first, columns);
+    bool known = true;
+    for (int j = 0; j < columns; j++)
+        known = known && isfinite(first[j]);
+    if (!known)
+        answer->first = hr_survey_columns(task->pool, problem).point;
     if (problem->mean_count > 0 || problem->second.penalty_count > 0 ||
-        hr_first_violation(task->pool, problem, first).amount > 1e-6)
+        (hr_first_violation(task->pool, problem, answer->first).amount > 1e-6 &&
+         !hr_project_first(task, answer->first)))
         return;
     if (hr_restore(hr_restorer_create(task->pool, task), answer))
         answer->objective += hr_stage_penalty(task->pool, problem, &problem->first,
@@ -356,7 +369,7 @@ static void report_point(const solving *run, const hr_point *point, hr_answer *a
     answer->first = HR_COPY(pool, point->first, problem->first.column_count);
     answer->duals = HR_COPY(pool, point->duals, problem->first.row_count);
     answer->prices = HR_COPY(pool, point->prices, problem->mean_count);
-    if (point->recourse)
+    if (point->recourse && run->task->wants_recourse)
         answer->recourse =
             HR_COPY(pool, point->recourse, point->block + point->size - point->recourse);
     if (point->figures->settled != 0)

@@ -3,7 +3,7 @@
 
 #include "hedgerow.h"
 #include "lang/lang.h"
-#include "method/ph/anderson.h"
+#include "method/anderson.h"
 #include "method/sdc/finish.h"
 #include "method/sdc/kkt.h"
 #include "method/sdc/schedule.h"

@@ -1,7 +1,7 @@
 #include "method/ph/step.h"
 
 #include "base/limits.h"
-#include "method/ph/anderson.h"
+#include "method/anderson.h"
 #include "method/ph/scenario.h"
 #include "method/ph/sigma.h"
 

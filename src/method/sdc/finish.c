@@ -1,5 +1,6 @@
 #include "method/sdc/finish.h"
 
+#include "method/anderson.h"
 #include "method/sdc/kkt.h"
 
 static const double DEFAULT_TOLERANCE = 1e-7;
@@ -12,10 +13,10 @@ typedef struct {
     double target;
     int most_solves;
     hr_point *best, trial;
-    hr_slot_state *previous; /* the solve before the best one, for extrapolation */
-    bool has_previous;
-    bool snapped, leapt; /* how the trial's centers differ from the best values */
-    double snap;         /* a value this near its anchor, relative to the size, is put on it */
+    hr_anderson *anderson; /* on the map from centers to values */
+    double *leaps, *steps; /* of each slot */
+    bool snapped, leapt;   /* how the trial's centers differ from the best values */
+    double snap;           /* a value this near its anchor, relative to the size, is put on it */
     double damping;
 } finishing;
 
@@ -102,30 +103,34 @@ static bool should_snap(const finishing *finish, int64_t slot, const hr_slot_sta
     return isinf(slopes.low) || isinf(slopes.high);
 }
 
-/* The limit of center -> value, if that map keeps the rate it has shown (Aitken). */
-static double extrapolate(const hr_slot_state *before, const hr_slot_state *now) {
-    double rate = (now->value - before->value) / (now->center - before->center);
-    if (!(rate > 0))
-        return now->value;
-    rate = fmin(rate, 0.95);
-    double limit = now->value + rate / (1 - rate) * (now->value - now->center);
-    double ratio = (limit - now->anchor) / (now->value - now->anchor);
-    return ratio > 0.1 && isfinite(ratio) ? limit : now->value;
+/* Sets the trial's centers to the best values, or to the anchors that those are as good as on. */
+static void choose_centers(finishing *finish) {
+    hr_point_copy(&finish->trial, finish->best);
+    for (int64_t i = 0; i < finish->surrogate->sites.slot_count; i++) {
+        const hr_slot_state *best = &finish->best->slots[i];
+        finish->trial.slots[i].center = should_snap(finish, i, best) ? best->anchor : best->value;
+    }
+    finish->leapt = false;
 }
 
-/* Sets the trial's centers from the best point. */
-static void choose_centers(finishing *finish, bool leap) {
-    hr_sdc_surrogate *surrogate = finish->surrogate;
-    hr_point_copy(&finish->trial, finish->best);
-    for (int64_t i = 0; i < surrogate->sites.slot_count; i++) {
+/* Tangents converge slowly where the penalty's curvature nearly cancels the cost's. A tangent at
+ * any center lies above, so the centers may leap ahead, as long as they keep off the anchors. */
+static void leap(finishing *finish) {
+    const hr_sites *sites = &finish->surrogate->sites;
+    for (int64_t i = 0; i < sites->slot_count; i++) {
         const hr_slot_state *best = &finish->best->slots[i];
-        hr_slot_state *trial = &finish->trial.slots[i];
-        if (should_snap(finish, i, best))
-            trial->center = best->anchor;
-        else
-            trial->center = leap ? extrapolate(&finish->previous[i], best) : best->value;
+        double weight = sites->slots[i].site->sloped * sqrt(sites->slots[i].probability);
+        finish->leaps[i] = best->value;
+        finish->steps[i] =
+            weight * (best->value - best->center) / hr_slot_size(finish->surrogate, i);
     }
-    finish->leapt = leap;
+    finish->leapt = hr_anderson_mix(finish->anderson, finish->leaps, finish->steps);
+    for (int64_t i = 0; finish->leapt && i < sites->slot_count; i++) {
+        hr_slot_state *trial = &finish->trial.slots[i];
+        if (!hr_is_held(trial) &&
+            (finish->leaps[i] - trial->anchor) / (trial->value - trial->anchor) > 0.1)
+            trial->center = finish->leaps[i];
+    }
 }
 
 /* A failed step on the user's penalty may have crossed a kink, which the proximal map finds. */
@@ -151,46 +156,54 @@ static double is_custom(const hr_sdc_surrogate *surrogate, const hr_point *point
 
 /* After a trial that was no better, gives up its boldest part. False if it had none. */
 static bool back_off(finishing *finish, bool solved) {
-    if (finish->leapt) {
-        finish->has_previous = false;
-    } else if (finish->snapped) {
+    if (!finish->leapt && finish->snapped) {
         finish->snap = finish->snap > 1e-8 ? 1e-8 : 0;
-    } else if (finish->damping < 1e6 &&
-               hr_total_slots(finish->surrogate, finish->best, is_custom).largest > 0) {
+    } else if (!finish->leapt) {
+        if (finish->damping >= 1e6 ||
+            hr_total_slots(finish->surrogate, finish->best, is_custom).largest == 0)
+            return false;
         if (solved)
             find_kinks(finish);
         finish->damping *= 8;
-    } else {
-        return false;
     }
-    choose_centers(finish, false);
+    hr_anderson_clear(finish->anderson);
+    choose_centers(finish);
     finish->snapped = hr_total_slots(finish->surrogate, &finish->trial, center_gain).largest > 0;
     return true;
 }
 
 /* Takes the trial as the best point, and sets up the next one. True if there is no need for it. */
-static bool accept(finishing *finish, bool first) {
+static bool accept(finishing *finish) {
     hr_sdc_surrogate *surrogate = finish->surrogate;
-    for (int64_t i = 0; i < surrogate->sites.slot_count; i++)
-        finish->previous[i] = finish->best->slots[i];
     hr_point_copy(finish->best, &finish->trial);
     hr_point_figures *figures = finish->best->figures;
     double error = hr_total_slots(surrogate, finish->best, slope_error).sum;
     double slack = hr_total_slots(surrogate, finish->best, tangent_slack).sum;
     figures->residuals.dual = fmax(figures->residuals.dual, error);
-    choose_centers(finish, !first && finish->has_previous && error > finish->slope_tolerance);
-    finish->has_previous = true;
+    choose_centers(finish);
+    if (error > finish->slope_tolerance)
+        leap(finish);
     double gain = hr_total_slots(surrogate, &finish->trial, center_gain).sum;
     finish->snapped = gain > 0;
     figures->settled = error <= finish->slope_tolerance && !finish->snapped;
     return figures->settled != 0 || figures->objective - gain - 2 * slack >= finish->target;
 }
 
+/* An objective near zero says nothing of the solver's error, so the penalties give a scale too. */
+static bool is_worse(const finishing *finish) {
+    return hr_improves(finish->best->figures->objective +
+                           ROUGH_TOLERANCE * hr_large_penalty(finish->surrogate),
+                       finish->trial.figures->objective);
+}
+
 static void run(finishing *finish) {
     hr_sdc_surrogate *surrogate = finish->surrogate;
     hr_pool *scratch = hr_pool_child(surrogate->pool);
     finish->trial = hr_point_create(scratch, surrogate);
-    finish->previous = HR_NEW(scratch, hr_slot_state, surrogate->sites.slot_count);
+    finish->leaps = HR_NEW(scratch, double, surrogate->sites.slot_count);
+    finish->steps = HR_NEW(scratch, double, surrogate->sites.slot_count);
+    finish->anderson =
+        hr_anderson_create(scratch, surrogate->task->team, surrogate->sites.slot_count, 4);
     finish->snap = 1e-5;
     finish->damping = 1e-2;
     *finish->best->figures = *finish->trial.figures;
@@ -201,9 +214,8 @@ static void run(finishing *finish) {
             hr_set_tangent(surrogate, i, &finish->trial.slots[i], finish->damping);
         bool solved = hr_sdc_solve(surrogate, &finish->trial, finish->tolerance,
                                    count > 0 && !finish->snapped);
-        if (solved &&
-            !hr_improves(finish->best->figures->objective, finish->trial.figures->objective))
-            done = accept(finish, count == 0);
+        if (solved && !is_worse(finish))
+            done = accept(finish);
         else
             done = count == 0 || hr_sdc_stopped(surrogate) || !back_off(finish, solved);
     }
@@ -217,7 +229,7 @@ void hr_judge_support(hr_sdc_surrogate *surrogate, hr_point *point, double targe
     run(&(finishing){.surrogate = surrogate,
                      .tolerance = ROUGH_TOLERANCE,
                      .slope_tolerance = 1e-3,
-                     .target = target,
+                     .target = target - 1e-3 * hr_large_penalty(surrogate),
                      .most_solves = 12,
                      .best = point});
     point->figures->settled = 0;

@@ -5,7 +5,7 @@
 #include "method/sdc/search.h"
 
 enum {
-    MOST_SWEEPS = 20,
+    MOST_TURNS = 4,
     MOST_PAIRS = 64,
     SLOPED_PASSES = 3, /* for a move, to let the tangents follow */
 };
@@ -53,7 +53,7 @@ static void visit(void *context, const hr_outcome *outcome, double *totals) {
         state->center = state->value;
         cost += hr_slot_penalty(&sites->slots[i], state->value);
     }
-    double noise = 1e-5 * search->surrogate->record->slope[1] * search->surrogate->record->size[1];
+    double noise = 1e-5 * hr_large_penalty(search->surrogate);
     if (search->measuring) {
         search->costs[s] = cost;
     } else if (hr_improves(cost + noise, search->costs[s])) {
@@ -86,11 +86,11 @@ static bool try_move(searching *search, int one, int other) {
     return search->changes > before;
 }
 
-static bool try_singles(searching *search) {
-    bool improved = false;
-    for (int k = 0; k < search->surrogate->sites.count[1]; k++)
-        improved |= try_move(search, k, -1);
-    return improved;
+/* Goes round the sites until a whole turn brings nothing. */
+static void try_singles(searching *search) {
+    int count = search->surrogate->sites.count[1];
+    for (int k = 0, idle = 0; idle < count && k < MOST_TURNS * count; k++)
+        idle = try_move(search, k % count, -1) ? 0 : idle + 1;
 }
 
 /* All pairs if the sites are few, and otherwise those that stand near each other. */
@@ -121,14 +121,14 @@ int64_t hr_search_recourse(hr_sdc_surrogate *surrogate, hr_point *point) {
     for (int64_t i = 0; i < sites->slot_count; i++)
         hr_set_tangent(surrogate, i, &point->slots[i], 1e-2);
     search.apart = create_apart(pool, &search);
-    try_move(&search, -1, -1);
-    search.measuring = false;
     for (int k = 0; k < sites->count[1]; k++)
         if (sites->sites[1][k].sloped)
             search.passes = SLOPED_PASSES;
-    int sweeps = 0;
-    while (sweeps < MOST_SWEEPS && (try_singles(&search) || try_pairs(&search)))
-        sweeps++;
+    try_move(&search, -1, -1);
+    search.measuring = false;
+    try_singles(&search);
+    if (try_pairs(&search))
+        try_singles(&search);
     hr_pool_free(pool);
     return search.changes;
 }

@@ -9,15 +9,16 @@
 typedef struct {
     hr_point *points;
     int length;
-    int slots; /* of the first stage */
+    const hr_sdc_surrogate *surrogate;
 } hr_shortlist;
 
 hr_shortlist hr_shortlist_create(hr_pool *pool, const hr_sdc_surrogate *surrogate, int length);
-/* Copies the point in, if it earns a place. */
-void hr_shortlist_offer(hr_shortlist *list, const hr_point *point);
+/* Copies the point in, if it earns a place. True if it is the best by a margin that matters. */
+bool hr_shortlist_offer(hr_shortlist *list, const hr_point *point);
 
-/* Tries to drop a slot from the best point's support, else to add one, else to swap two, and offers
- * the list whatever it finds. True once the best point has improved. */
+/* Takes a leading point that is not yet explored. Tries to drop a slot from its support, to add
+ * one, and to swap two, until the best point improves, and offers the list whatever it finds. False
+ * if no such point is left. */
 bool hr_search_round(hr_sdc_surrogate *surrogate, hr_shortlist *list);
 
 /* Whether the slot can enter or leave the support. */

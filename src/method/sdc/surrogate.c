@@ -62,12 +62,10 @@ static void add_models(hr_sdc_surrogate *surrogate, int which) {
 hr_sdc_surrogate *hr_sdc_create(hr_pool *pool, const hr_task *task, const hr_scenarios *scenarios,
                                 hr_sdc_record *record, bool every_column) {
     hr_sdc_surrogate *surrogate = HR_NEW(pool, hr_sdc_surrogate, 1);
-    *surrogate =
-        (hr_sdc_surrogate){.pool = pool,
-                           .task = task,
-                           .record = record,
-                           .problem = hr_problem_copy(pool, task->problem),
-                           .keeps_recourse = task->wants_recourse && scenarios == task->scenarios};
+    *surrogate = (hr_sdc_surrogate){.pool = pool,
+                                    .task = task,
+                                    .record = record,
+                                    .problem = hr_problem_copy(pool, task->problem)};
     hr_sites sites = hr_sites_find(pool, surrogate->problem, scenarios, every_column);
     surrogate->sites = sites;
     add_models(surrogate, 0);
@@ -91,7 +89,7 @@ hr_point hr_point_create(hr_pool *pool, const hr_sdc_surrogate *surrogate) {
     int64_t head = DOUBLES_IN(hr_point_figures) + problem->first.column_count +
                    problem->first.row_count + problem->mean_count;
     int64_t slots = surrogate->sites.slot_count * DOUBLES_IN(hr_slot_state);
-    int64_t rows = surrogate->keeps_recourse ? surrogate->sites.scenarios : 0;
+    int64_t rows = surrogate->sites.count[1] > 0 ? surrogate->sites.scenarios : 0;
     hr_point point = {.size = (size_t)(head + slots + rows * (1 + problem->second.named_columns))};
     hr_require_memory(pool, 8.0 * (double)point.size, "sdc");
     point.block = HR_NEW(pool, double, point.size);
@@ -100,16 +98,15 @@ hr_point hr_point_create(hr_pool *pool, const hr_sdc_surrogate *surrogate) {
     point.duals = point.first + problem->first.column_count;
     point.prices = point.duals + problem->first.row_count;
     point.slots = (hr_slot_state *)(point.block + head);
-    point.recourse = surrogate->keeps_recourse ? point.block + head + slots : NULL;
-    *point.figures = (hr_point_figures){INFINITY, {NAN, NAN, NAN}, NAN, 0};
+    point.recourse = surrogate->sites.count[1] > 0 ? point.block + head + slots : NULL;
+    *point.figures = (hr_point_figures){INFINITY, {NAN, NAN, NAN}, NAN};
     for (int j = 0; j < problem->first.column_count; j++)
         point.first[j] = NAN;
     return point;
 }
 
 void hr_point_copy(hr_point *to, const hr_point *from) {
-    memmove(to->block, from->block,
-            sizeof(double) * (to->size < from->size ? to->size : from->size));
+    memmove(to->block, from->block, sizeof(double) * to->size);
 }
 
 double hr_sdc_round(const hr_sdc_surrogate *surrogate, int64_t slot, double value) {
@@ -168,8 +165,6 @@ static void read_scenario(void *context, const hr_outcome *outcome, double *tota
     double change =
         read_slots(surrogate, read->point, 1, slot, (stage_solution){y, duals, reduced_costs});
     totals[0] += outcome->probability * change;
-    if (!read->point->recourse)
-        return;
     double *row = read->point->recourse + s * (1 + second->named_columns);
     row[0] = reduced_costs[second->column_count] + change;
     memcpy(row + 1, y, sizeof *y * (size_t)second->named_columns);
@@ -178,11 +173,27 @@ static void read_scenario(void *context, const hr_outcome *outcome, double *tota
             row[1 + surrogate->sites.sites[1][k].column] = read->point->slots[slot + k].value;
 }
 
+static void add_cost(void *context, const hr_outcome *outcome, double *totals) {
+    const hr_stage *second = context;
+    double cost = outcome->outputs[2 * second->column_count + second->row_count];
+    totals[0] += outcome->probability * cost;
+    totals[1] += outcome->probability * cost * cost;
+}
+
+static double standard_error(hr_sdc_surrogate *surrogate) {
+    const hr_scenarios *scenarios = surrogate->inputs.scenarios;
+    double sums[2] = {0};
+    if (scenarios != surrogate->task->scenarios)
+        hr_linked_visit(surrogate->linked,
+                        &(hr_visitor){add_cost, &surrogate->problem->second, 2, 0}, sums);
+    return sqrt(fmax(scenarios->total * sums[1] - sums[0] * sums[0], 0) / (double)scenarios->count);
+}
+
 static void read_solution(hr_sdc_surrogate *surrogate, hr_point *point) {
     const hr_problem *problem = surrogate->task->problem;
     const hr_linked_result *result = &surrogate->result;
     double change = 0;
-    if (surrogate->sites.count[1] > 0 || point->recourse)
+    if (surrogate->sites.count[1] > 0)
         hr_linked_visit(surrogate->linked,
                         &(hr_visitor){read_scenario, &(reading){surrogate, point}, 1, 0}, &change);
     change += read_slots(surrogate, point, 0, 0,
@@ -195,7 +206,17 @@ static void read_solution(hr_sdc_surrogate *surrogate, hr_point *point) {
         point->duals[i] = result->duals[i];
     for (int i = 0; i < problem->mean_count; i++)
         point->prices[i] = result->prices[i];
-    *point->figures = (hr_point_figures){result->objective + change, result->residuals, NAN, 0};
+    *point->figures = (hr_point_figures){result->objective + change, result->residuals, NAN,
+                                         standard_error(surrogate)};
+}
+
+double *hr_sdc_last_recourse(hr_pool *pool, const hr_sdc_surrogate *surrogate) {
+    int width = 1 + surrogate->problem->second.named_columns;
+    hr_point point = {.recourse = HR_NEW(pool, double, surrogate->sites.scenarios *width)};
+    double change = 0;
+    hr_linked_visit(surrogate->linked,
+                    &(hr_visitor){read_scenario, &(reading){surrogate, &point}, 1, 0}, &change);
+    return point.recourse;
 }
 
 bool hr_sdc_stopped(const hr_sdc_surrogate *surrogate) {

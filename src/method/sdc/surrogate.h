@@ -26,7 +26,9 @@ typedef struct {
     double objective; /* the true one, with penalties; INFINITY for no point */
     hr_residuals residuals;
     double kkt;
-    double settled; /* 1 if it met the tolerance of an exact finish */
+    double noise;    /* the objective's standard error on a subsample; zero on all scenarios */
+    double settled;  /* 1 if it met the tolerance of an exact finish */
+    double explored; /* 1 once the search has tried its neighbours */
 } hr_point_figures;
 
 /* A solution of the surrogate. Its parts lie in one block of numbers, in this order. */
@@ -36,7 +38,7 @@ typedef struct {
     hr_point_figures *figures;
     double *first, *duals, *prices;
     hr_slot_state *slots;
-    double *recourse; /* as in hr_answer, or NULL */
+    double *recourse; /* as in hr_answer; NULL unless the second stage has sites */
 } hr_point;
 
 /* What outlasts a surrogate, and is part of a checkpoint. */
@@ -59,7 +61,6 @@ typedef struct {
     hr_linked_result result;             /* of the last solve */
     int *kink_columns[2], *kink_rows[2]; /* where each sloped site has its added ones */
     double *start;
-    bool keeps_recourse;
 } hr_sdc_surrogate;
 
 /* For task->problem on these scenarios. `every_column` is as in hr_sites_find. */
@@ -68,18 +69,20 @@ hr_sdc_surrogate *hr_sdc_create(hr_pool *pool, const hr_task *task, const hr_sce
 
 /* An empty point, whose x is NAN. */
 hr_point hr_point_create(hr_pool *pool, const hr_sdc_surrogate *surrogate);
-/* Between surrogates too, if their second stages have no site; then `recourse` is left out. */
+/* Between surrogates too, if their second stages have no site. */
 void hr_point_copy(hr_point *to, const hr_point *from);
 
 /* Solves under surrogate->models. On success it fills `point`, but for its centers and anchors. A
  * nonconvex problem starts from the point's x. `warm` says that the models have changed little. */
 bool hr_sdc_solve(hr_sdc_surrogate *surrogate, hr_point *point, double tolerance, bool warm);
+/* The last solve's recourse, as in hr_answer, where the second stage has no site. */
+double *hr_sdc_last_recourse(hr_pool *pool, const hr_sdc_surrogate *surrogate);
 /* Counts a solve, and reports it. */
 void hr_sdc_count(hr_sdc_surrogate *surrogate, hr_residuals residuals);
 /* Whether the monitor or the limit on solves has ended the run. */
 bool hr_sdc_stopped(const hr_sdc_surrogate *surrogate);
 
-/* A value within the solver's error of a kink is put on it, unless the penalty is steep there. */
+/* Puts a value on its anchor if the model holds it there, to within the solver's error. */
 double hr_sdc_round(const hr_sdc_surrogate *surrogate, int64_t slot, double value);
 
 /* The sum of probability * term over all ranks' slots, and the largest term, at least zero. */
@@ -93,6 +96,15 @@ hr_slot_total hr_total_slots(const hr_sdc_surrogate *surrogate, const hr_point *
 
 static inline double hr_slot_size(const hr_sdc_surrogate *surrogate, int64_t slot) {
     return surrogate->record->size[hr_slot_stage(&surrogate->sites, slot)];
+}
+
+/* The penalty on a large value, in the stage where that is least. */
+static inline double hr_large_penalty(const hr_sdc_surrogate *surrogate) {
+    double least = INFINITY;
+    for (int stage = 0; stage < 2; stage++)
+        if (surrogate->sites.count[stage] > 0)
+            least = fmin(least, surrogate->record->slope[stage] * surrogate->record->size[stage]);
+    return isfinite(least) ? least : 0;
 }
 
 static inline bool hr_is_held(const hr_slot_state *state) {

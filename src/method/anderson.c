@@ -1,4 +1,4 @@
-#include "method/ph/anderson.h"
+#include "method/anderson.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Anderson acceleration of a fixed-point iteration z <- T(z), whose vectors are spread over the
  * ranks. It proposes points; the caller must turn down those that do not help. */
-#ifndef HR_METHOD_PH_ANDERSON_H
-#define HR_METHOD_PH_ANDERSON_H
+#ifndef HR_METHOD_ANDERSON_H
+#define HR_METHOD_ANDERSON_H
 
 #include "base/team.h"
 
