@@ -264,7 +264,7 @@ typedef struct {
     int32_t id; /* a zeroed expression is the number 0 */
 } hr_expr;
 
-/* It is called a few times, perhaps by several commands at once, and must always record the same. */
+/* It is called a few times, perhaps by several commands at once, and must record the same. */
 typedef void hr_recorder(hr_tape *tape, void *context);
 /* NULL withdraws the algorithm. `context` must outlive the model, its results and its agents. */
 HR_API void hr_model_set_short_term(hr_model *model, hr_recorder *record, void *context);

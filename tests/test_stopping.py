@@ -33,7 +33,7 @@ RUNS = {
     "rcs": ["pricing.hr", "--samples", "23", "--method", "rcs"],
     "sdc": ["sparse.hr", "--samples", "23"],
     "ph": ["stock.hr", "--samples", "23", "--method", "ph"],
-    "ssca": ["radio.hr", "--samples", "23", "--method", "ssca", "--tolerance", "0.03"],
+    "ssca": ["radio.hr", "--samples", "23", "--method", "ssca", "--tolerance", "1e-4"],
 }
 ROW_BYTES = 77  # of the progress table
 
