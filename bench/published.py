@@ -28,9 +28,10 @@ def assess(arguments: argparse.Namespace, name: str) -> tuple[Interval, Interval
     for flag in ("samples", "replications", "evaluations", "sampler", "seed"):
         line += [f"--{flag}", str(getattr(arguments, flag))]
     run = subprocess.run(line, stdout=subprocess.PIPE, check=False)
+    result = json.loads(run.stdout or "{}")
     if run.returncode:
-        sys.exit(f"{name}: assess ended with status {run.returncode}")
-    result = json.loads(run.stdout)
+        reasons = result.get("notes") or [result.get("message", "")]
+        sys.exit(" ".join([f"{name}: assess ended with status {run.returncode}.", *reasons]))
     lower, upper = (
         (result[key], result["intervals"][key][1] - result[key]) for key in ("optimum", "objective")
     )
