@@ -13,7 +13,7 @@ enum {
     DEFAULT_ITERATIONS = 16384, /* about 14 million states */
     FIRST_CHECK = 128,
     PILOT_STATES = 256,
-    FEW_STATES = 1024, /* for a judgement that cannot end the run */
+    FEW_STATES = 1024, /* the least for a judgement that is not meant to end the run */
     COMPARED_STATES = 4096,
 };
 
@@ -59,14 +59,15 @@ static bool is_check(int iteration) {
 static int64_t judged_count(hr_pool *pool, const run *r, bool last) {
     const hr_learner *l = r->learner;
     double count = fmax(COMPARED_STATES, l->counts->samples / 2);
+    int64_t few = (int64_t)fmax(FEW_STATES, count / 16);
     if (r->table)
-        return last || (double)r->table->count <= 4 * count ? r->table->count : FEW_STATES;
+        return last || (double)r->table->count <= 4 * count ? r->table->count : few;
     hr_measures estimates = hr_learner_estimates(l);
     hr_outlook outlook = hr_outlook_at(pool, l, l->average, &estimates);
     double spread = 4 * l->deviations[0] / outlook.objective_scale;
     for (int i = 1; i < l->algorithm->functions; i++)
         spread = fmax(spread, 2 * l->deviations[i] / outlook.scales[i]);
-    return last || spread <= l->tolerance * sqrt(count) ? (int64_t)count : FEW_STATES;
+    return last || spread <= l->tolerance * sqrt(count) ? (int64_t)count : few;
 }
 
 /* False if the monitor stopped it, which leaves the best judgement as it was. */

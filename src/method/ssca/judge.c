@@ -116,11 +116,14 @@ static double progress_since(hr_pool *pool, hr_learner *l, const hr_scenarios *s
                              hr_monitor *monitor) {
     const hr_short_term *algorithm = l->algorithm;
     double before = lagrangian(pool, l, l->meter, scenarios, earlier, judged, monitor), least = own;
-    double *ahead = HR_COPY(pool, judged, algorithm->point_size);
-    for (int stride = 4; stride <= FARTHEST_STRIDE && algorithm->firsts; stride *= 4) {
-        for (int j = 0; j < algorithm->firsts; j++)
-            ahead[j] = judged[j] + stride * (judged[j] - earlier[j]);
-        if (!hr_surrogate_project(pool, l->surrogate, l->reach, ahead))
+
+    double *move = HR_NEW(pool, double, algorithm->variables);
+    int moving = claims_to_solve(l) ? algorithm->firsts : algorithm->variables;
+    for (int stride = 4; stride <= FARTHEST_STRIDE && moving; stride *= 4) {
+        for (int j = 0; j < moving; j++)
+            move[j] = stride * (judged[j] - earlier[j]);
+        const double *ahead = hr_nearby_point(pool, l, judged, move);
+        if (!ahead)
             break;
         double value = lagrangian(pool, l, l->meter, scenarios, ahead, judged, monitor);
         if (!(value < least))

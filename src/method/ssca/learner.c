@@ -100,26 +100,33 @@ static void absorb(hr_learner *l, const hr_measures *batch, double rho) {
     blend(&l->counts->action_square, &batch->action_square, 1, rho);
 }
 
-/* A point of X at about one reach from the iterate, in a random direction; or NULL. */
-static double *probe_point(hr_pool *pool, hr_learner *l) {
+const double *hr_nearby_point(hr_pool *pool, hr_learner *l, const double *from,
+                              const double *move) {
     const hr_short_term *algorithm = l->algorithm;
-    double *probe = HR_COPY(pool, l->point, algorithm->point_size);
-    double *coins = HR_NEW(pool, double, algorithm->variables);
-    hr_sampling sampling = {1, l->seed, HR_STREAM_SCREEN, (uint64_t)l->counts->iteration + 1};
-    hr_points_read(hr_points_create(pool, algorithm->variables, sampling), 0, 0,
-                   algorithm->variables, coins);
+    double *point = HR_COPY(pool, from, algorithm->point_size);
     for (int j = 0; j < algorithm->variables; j++) {
         int k = j - algorithm->firsts;
-        double move = coins[j] < 0.5 ? -l->reach[j] : l->reach[j];
-        if (k >= 0 && k < algorithm->means && hr_price_sign(&algorithm->model->means[k]) * move < 0)
-            move = copysign(fmin(l->reach[j], fabs(probe[j]) / 2), move);
-        probe[j] += move;
+        point[j] += move[j];
         if (k >= algorithm->means) {
             hr_range range = algorithm->draft.learned[k - algorithm->means];
-            probe[j] = fmin(fmax(probe[j], range.low), range.high);
+            point[j] = fmin(fmax(point[j], range.low), range.high);
+        } else if (k >= 0 &&
+                   hr_price_sign(&algorithm->model->means[k]) * (point[j] - from[j] / 2) < 0) {
+            point[j] = from[j] / 2;
         }
     }
-    return hr_surrogate_project(pool, l->surrogate, l->reach, probe) ? probe : NULL;
+    return hr_surrogate_project(pool, l->surrogate, l->reach, point) ? point : NULL;
+}
+
+/* A point at about one reach from the iterate, in a random direction; or NULL. */
+static const double *probe_point(hr_pool *pool, hr_learner *l) {
+    int variables = l->algorithm->variables;
+    double *move = HR_NEW(pool, double, variables);
+    hr_sampling sampling = {1, l->seed, HR_STREAM_SCREEN, (uint64_t)l->counts->iteration + 1};
+    hr_points_read(hr_points_create(pool, variables, sampling), 0, 0, variables, move);
+    for (int j = 0; j < variables; j++)
+        move[j] = copysign(l->reach[j], move[j] - 0.5);
+    return hr_nearby_point(pool, l, l->point, move);
 }
 
 /* The paper's tau is a constant to be tuned. Here each variable has its own: how fast the

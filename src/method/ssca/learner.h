@@ -97,6 +97,10 @@ hr_outlook hr_outlook_at(hr_pool *pool, const hr_learner *learner, const double 
 hr_measures hr_learner_measure(hr_pool *pool, const hr_learner *learner, hr_meter *meter,
                                const hr_scenarios *scenarios, const double *point,
                                hr_monitor *monitor);
+/* from + move, kept in X and in the learned ranges, and with no signed price cut by more than half;
+ * NULL if the projection fails. */
+const double *hr_nearby_point(hr_pool *pool, hr_learner *learner, const double *from,
+                              const double *move);
 /* The recursive estimates. They are the learner's own arrays. */
 hr_measures hr_learner_estimates(const hr_learner *learner);
 

@@ -175,7 +175,9 @@ static void finish_unrolling(unroller *u) {
     hr_pool_free(u->pool);
 }
 
-/* A learned step is the fixed one times exp(a learned number), for each layer and variable. */
+/* Layer k takes 1 / k of the first step: a constant one that suits most states oscillates in the
+ * rest, and their derivatives explode. A learned step is the fixed one times exp(a learned number),
+ * for each layer and variable. */
 void hr_unroll_gradient(hr_draft *draft, int layers, bool learned) {
     int size = draft->problem->second.column_count;
     for (int64_t k = 0; learned && k < (int64_t)layers * size; k++)
@@ -183,10 +185,12 @@ void hr_unroll_gradient(hr_draft *draft, int layers, bool learned) {
     unroller u = begin_unrolling(draft);
     const hr_node *fixed = HR_COPY(u.pool, u.steps, size);
     for (int layer = 0; layer < layers; layer++) {
-        for (int j = 0; learned && j < size; j++) {
-            hr_node exponent =
-                hr_leaf(u.graph, HR_OP_SHARED, draft->problem->mean_count + layer * size + j);
-            u.steps[j] = hr_mul(u.graph, fixed[j], hr_unary(u.graph, HR_OP_EXP, exponent));
+        for (int j = 0; j < size; j++) {
+            int leaf = draft->problem->mean_count + layer * size + j;
+            hr_node exponent = learned ? hr_leaf(u.graph, HR_OP_SHARED, leaf) : HR_ZERO;
+            hr_node factor =
+                hr_times(u.graph, 1.0 / (1 + layer), hr_unary(u.graph, HR_OP_EXP, exponent));
+            u.steps[j] = hr_mul(u.graph, fixed[j], factor);
         }
         const hr_node *next = descend(&u, look_at(&u, u.y));
         for (int j = 0; j < size; j++)
