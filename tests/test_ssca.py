@@ -119,13 +119,13 @@ def test_a_curved_row_that_holds_the_decision(hedgerow, write):
 
 
 def test_the_engine_takes_recourse_that_is_convex_for_each_decision(hedgerow, write):
-    """y = a x / 2 costs -13 x^2 / 12 on average, so x^2 = 13 / 24."""
+    """y = a sqrt(x) costs 13 x / 3 on average, so x = 3 / 13."""
     model = """
         random a ~ uniform(1, 3); var x >= 0.1, <= 3; recourse y;
-        minimize c: x^4 + E[(y / x)^2 * x^2 - a * x * y];"""
+        minimize c: E[y^2] - log(x); subject to least: y >= a * sqrt(x);"""
     result = hedgerow.solve(write("m.hr", model))
     assert (result["method"], result["policy"]["algorithm"]) == ("ssca", "engine")
-    assert result["first_stage"]["x"] ** 2 == near(13 / 24, 0.03)
+    assert result["first_stage"]["x"] == near(3 / 13)
 
 
 def test_an_equality_on_average_has_a_free_multiplier(hedgerow, write):
@@ -185,7 +185,7 @@ def test_too_few_layers_are_no_solution(hedgerow, write):
     ("text", "status", "words"),
     [
         ("minimize c: E[y^2]; subject to need: E[y] >= 0.7;", "infeasible", "need"),
-        ("minimize c: E[y] - x;", "unbounded", ""),
+        ("recourse z; minimize c: E[z] - 2 * x; subject to a: z >= d * x;", "unbounded", "limit"),
         ("minimize c: E[-y^3]; subject to need: E[y] >= 0.7;", "failed", "'need' hold"),
         ("minimize c: E[-y^3] - x;", "failed", "'x' grows"),
     ],
@@ -222,7 +222,9 @@ def test_refusals_name_the_cause(hedgerow, write, text, words):
 )
 def test_a_damaged_policy_is_refused(hedgerow, write, change, words):
     policy = {"version": 1, "algorithm": "engine", "layers": 0, "numbers": [0]} | change
-    saved = write("p.json", json.dumps({"first_stage": {}, "duals": {"budget": 1}, "policy": policy}))
+    saved = write(
+        "p.json", json.dumps({"first_stage": {}, "duals": {"budget": 1}, "policy": policy})
+    )
     assert words in hedgerow.error("evaluate", write("water.hr", WATER), "--solution", saved)
 
 

@@ -49,12 +49,14 @@ static double *gains(hr_pool *pool) {
     return states;
 }
 
-/* With a context, the weight of the noise is learned; it should come to 1. */
+/* With a context, it adds a useless ripple, whose learned height should come to 0. */
 static void record_filling(hr_tape *t, void *learns) {
     hr_expr noise, multiplier, one = hr_tape_number(t, 1);
     hr_tape_get(t, "noise", &noise, 1);
     hr_tape_get(t, "budget", &multiplier, 1);
-    noise = hr_tape_binary(t, learns ? hr_tape_learned(t, -1, -5, 5) : one, "*", noise);
+    hr_expr ripple = hr_tape_unary(t, "sin", hr_tape_binary(t, hr_tape_number(t, 20), "/", noise));
+    hr_expr height = learns ? hr_tape_learned(t, 0.5, -1, 1) : hr_tape_number(t, 0);
+    noise = hr_tape_binary(t, noise, "+", hr_tape_binary(t, height, "*", ripple));
     hr_expr level = hr_tape_binary(t, one, "/", multiplier);
     hr_expr power = hr_tape_select(t, hr_tape_binary(t, noise, "<", level),
                                    hr_tape_binary(t, level, "-", noise), (hr_expr){0});

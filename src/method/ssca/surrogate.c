@@ -161,7 +161,9 @@ static bool solve_by_engine(hr_pool *pool, const hr_surrogate *s, double scale, 
     hr_linked *linked = hr_linked_create(scratch, &s->team, s->problem, &inputs);
     hr_linked_result result =
         hr_linked_solve(linked, &inputs, &(hr_linked_settings){.tolerance = 1e-8});
-    bool solved = result.end == HR_LINKED_SOLVED;
+    hr_residuals errors = result.residuals; /* a stall close to the end still gives a good step */
+    bool solved = result.end == HR_LINKED_SOLVED ||
+                  (errors.primal <= 1e-8 && errors.dual <= 1e-5 && errors.gap <= 1e-5);
     for (int j = 0; solved && j < s->box.size; j++)
         z[j] = fmin(fmax(result.first[s->columns[j]], s->box.low[j]), s->box.high[j]);
     for (int i = 0; solved && duals && i < s->stage->set->first.row_count; i++)
