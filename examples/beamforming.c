@@ -69,7 +69,7 @@ int main(int argc, char **argv) {
     printf("%-29s %-11s %6s  %s\n", "design", "status", "power", "rates");
     for (size_t k = 0; k < sizeof designs / sizeof *designs; k++)
         if (argc < 4 || strtoul(argv[3], NULL, 10) == k + 1)
- try_design(model, argc > 2 ? argv[2] : "1", designs[k]);
+            try_design(model, argc > 2 ? argv[2] : "1", designs[k]);
     hr_model_free(model);
     return 0;
 }

@@ -140,8 +140,7 @@ static void begin_learning(request *r) {
     agent->first = first;
     agent->prices = agent->average + algorithm->firsts;
     agent->policy = (hr_policy){hr_short_names[algorithm->kind], algorithm->layers,
-                                agent->prices + algorithm->means,
-                                algorithm->numbers, task.own};
+                                agent->prices + algorithm->means, algorithm->numbers, task.own};
     agent->learner = learner;
     agent->runner = NULL;
     agent->task = task;

@@ -53,9 +53,8 @@ static hr_inputs with_policy(hr_policy_runner *runner, const hr_inputs *inputs) 
         runner->shared[k] = inputs->prices ? inputs->prices[k] : 0;
     for (int k = 0; k < runner->algorithm->numbers; k++)
         runner->shared[means + k] = runner->numbers[k];
-    return (hr_inputs){.scenarios = inputs->scenarios,
-                       .first = inputs->first,
-                       .shared = runner->shared};
+    return (hr_inputs){
+        .scenarios = inputs->scenarios, .first = inputs->first, .shared = runner->shared};
 }
 
 hr_policy_runner *hr_policy_runner_create(hr_pool *pool, const hr_team *team,
@@ -73,11 +72,12 @@ hr_policy_runner *hr_policy_runner_create(hr_pool *pool, const hr_team *team,
         outputs = leaves;
     }
     hr_policy_runner *runner = HR_NEW(pool, hr_policy_runner, 1);
-    *runner = (hr_policy_runner){.pool = pool,
-                                 .algorithm = algorithm,
-                                 .numbers = policy->numbers,
-                                 .shared = HR_NEW(pool, double, algorithm->means + algorithm->numbers),
-                                 .output_count = 1 + output_count};
+    *runner =
+        (hr_policy_runner){.pool = pool,
+                           .algorithm = algorithm,
+                           .numbers = policy->numbers,
+                           .shared = HR_NEW(pool, double, algorithm->means + algorithm->numbers),
+                           .output_count = 1 + output_count};
     if (kind == HR_SHORT_ENGINE && structure->problem && !algorithm->means) {
         runner->exact =
             hr_recourse_create(pool, team, structure->problem, outputs, output_count, typical);

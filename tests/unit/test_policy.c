@@ -72,7 +72,8 @@ static void assert_fills_water(hr_agent *agent, double tolerance) {
 }
 
 /* Solves, saves, reads back, and acts. */
-static void check_saved_policy(hr_model *model, const char *method, hr_status status, double tolerance) {
+static void check_saved_policy(hr_model *model, const char *method, hr_status status,
+                               double tolerance) {
     hr_settings *settings = hr_settings_create();
     hr_result *result, *saved;
     hr_agent *agent;
@@ -136,7 +137,8 @@ static void agent_learns_as_states_arrive(hr_pool *pool) {
     assert_near(hr_result_number(judged, "objective", NULL), CAPACITY, 0.002);
     assert_int_equal(hr_result_status(unjudged), HR_LIMIT);
     assert_true(isnan(hr_result_number(unjudged, "objective", NULL)));
-    assert_true(hr_result_number(judged, "duals", "budget") == hr_result_number(unjudged, "duals", "budget"));
+    assert_true(hr_result_number(judged, "duals", "budget") ==
+                hr_result_number(unjudged, "duals", "budget"));
     hr_table table;
     succeeds(hr_result_table(judged, HR_RECOURSE_TABLE, &table, &message));
     assert_near(table.values[2], LEVEL - 1 / states[STATES / 2], 0.02);
@@ -163,9 +165,14 @@ static void agent_refuses_bad_calls(hr_pool *pool) {
 }
 
 static const char *const complaints[] = {
-    "did you mean 'gain'", "passes 2 values for 'gain', which has 1", "cannot read 'heard'",
-    "not a recourse variable", "'%', which is not an operation", "did not come from its tape",
-    "within its range", "no value to the recourse variable 'power'",
+    "did you mean 'gain'",
+    "passes 2 values for 'gain', which has 1",
+    "cannot read 'heard'",
+    "not a recourse variable",
+    "'%', which is not an operation",
+    "did not come from its tape",
+    "within its range",
+    "no value to the recourse variable 'power'",
 };
 
 static void record_mistake(hr_tape *t, void *context) {
@@ -242,9 +249,12 @@ static void infeasible_actions_are_no_solution(hr_pool *pool) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        POOL_TEST(saved_policies_act),           POOL_TEST(own_policy_needs_its_algorithm),
-        POOL_TEST(agent_learns_as_states_arrive), POOL_TEST(agent_refuses_bad_calls),
-        POOL_TEST(mistakes_on_a_tape_are_named), POOL_TEST(infeasible_actions_are_no_solution),
+        POOL_TEST(saved_policies_act),
+        POOL_TEST(own_policy_needs_its_algorithm),
+        POOL_TEST(agent_learns_as_states_arrive),
+        POOL_TEST(agent_refuses_bad_calls),
+        POOL_TEST(mistakes_on_a_tape_are_named),
+        POOL_TEST(infeasible_actions_are_no_solution),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

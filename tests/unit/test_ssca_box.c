@@ -24,7 +24,9 @@ static void projects_without_rows(hr_pool *pool) {
 static void balances_rows_that_conflict(hr_pool *pool) {
     double cost = 1, curvature = 1, low = -1, high = 1, z;
     double constants[] = {2, 1}, slopes[] = {-1, 1}, bends[] = {0, 0};
-    hr_solve_box(pool, &(hr_box_problem){1, 2, &cost, &curvature, &low, &high, constants, slopes, bends}, &z);
+    hr_solve_box(pool,
+                 &(hr_box_problem){1, 2, &cost, &curvature, &low, &high, constants, slopes, bends},
+                 &z);
     assert_near(z, 0.5, 1e-7);
 }
 
@@ -32,7 +34,8 @@ static double merit(const hr_box_problem *p, const double z[2]) {
     double q = (p->curvature[0] * z[0] * z[0] + p->curvature[1] * z[1] * z[1]) / 2, excess = 0;
     const double *slopes = p->slopes;
     for (int i = 0; i < p->rows; i++, slopes += 2)
-        excess = fmax(excess, p->constants[i] + slopes[0] * z[0] + slopes[1] * z[1] + p->bends[i] * q);
+        excess =
+            fmax(excess, p->constants[i] + slopes[0] * z[0] + slopes[1] * z[1] + p->bends[i] * q);
     return p->cost[0] * z[0] + p->cost[1] * z[1] + q + HR_ELASTIC_COST * excess;
 }
 
@@ -40,8 +43,9 @@ static double least_on_grid(const hr_box_problem *p) {
     double least = INFINITY;
     for (int a = 0; a <= GRID; a++)
         for (int b = 0; b <= GRID; b++)
-            least = fmin(least, merit(p, (double[]){p->low[0] + (p->high[0] - p->low[0]) * a / GRID,
-                                                    p->low[1] + (p->high[1] - p->low[1]) * b / GRID}));
+            least =
+                fmin(least, merit(p, (double[]){p->low[0] + (p->high[0] - p->low[0]) * a / GRID,
+                                                p->low[1] + (p->high[1] - p->low[1]) * b / GRID}));
     return least;
 }
 
@@ -52,8 +56,10 @@ static void no_grid_point_is_better(hr_pool *pool) {
         hr_points_read(points, trial, 0, 20, u);
         for (int k = 0; k < 11; k++)
             u[k] = 2 * u[k] - 1;
-        double curvature[] = {pow(u[14], 4), trial % 2 ? u[15] : 0}, low[] = {-1, -u[16]}, high[] = {u[17], 1};
-        hr_box_problem problem = {2, 1 + trial % ROWS, u, curvature, low, high, u + 2, u + 5, u + 11};
+        double curvature[] = {pow(u[14], 4), trial % 2 ? u[15] : 0}, low[] = {-1, -u[16]},
+               high[] = {u[17], 1};
+        hr_box_problem problem = {2,     1 + trial % ROWS, u, curvature, low, high, u + 2, u + 5,
+                                  u + 11};
         hr_solve_box(pool, &problem, z);
         double least = least_on_grid(&problem);
         assert_true(merit(&problem, z) <= least + 1e-6 * (1 + fabs(least)));

@@ -26,8 +26,8 @@ static const char nonconvex_model[] =
     "subject to mean: E[x[1] * y[2]^2] <= 3;\n"
     "subject to least: E[y[1] * y[2]] >= 1;\n";
 
-static void compare_slopes(hr_pool *pool, const hr_short_term *algorithm, double *point,
-                           int stride, double tolerance) {
+static void compare_slopes(hr_pool *pool, const hr_short_term *algorithm, double *point, int stride,
+                           double tolerance) {
     hr_team team = hr_team_local(1, hr_widest_lanes());
     const hr_scenarios *scenarios =
         hr_scenarios_sample(pool, &team, algorithm->model->randomness, (hr_sampling){11, 1});
@@ -93,8 +93,8 @@ static void long_unrolling_meets_the_engine(hr_pool *pool) {
     hr_measures found[2];
     for (int k = 0; k < 2; k++) {
         const double point[] = {0.4, 0.7, -0.3, 0.2, k ? 0.03 : 0};
-        const hr_short_term *algorithm =
-            hr_short_term_create(pool, structure, k ? HR_SHORT_MAJORIZE : HR_SHORT_ENGINE, 60, NULL);
+        const hr_short_term *algorithm = hr_short_term_create(
+            pool, structure, k ? HR_SHORT_MAJORIZE : HR_SHORT_ENGINE, 60, NULL);
         hr_meter *meter = hr_meter_create(pool, &team, algorithm, true, scenarios, point);
         found[k] = hr_measure(pool, meter, scenarios, point, NULL);
     }
@@ -110,7 +110,8 @@ static const hr_short_term *beamforming(hr_pool *pool, double **point) {
     hr_model model = {0};
     hr_model_set_short_term(&model, record_wmmse, &layers);
     const hr_problem *written =
-        hr_read_model(pool, &(hr_model_source){.path = SOURCE_DIR "/examples/beamforming.hr"}, &model.own.catalog);
+        hr_read_model(pool, &(hr_model_source){.path = SOURCE_DIR "/examples/beamforming.hr"},
+                      &model.own.catalog);
     const hr_short_term *algorithm =
         hr_short_term_create(pool, hr_reformulate(pool, written), HR_SHORT_OWN, 0, &model.own);
     *point = HR_NEW(pool, double, algorithm->point_size);
@@ -125,7 +126,8 @@ static void through_wmmse(hr_pool *pool) {
     compare_slopes(pool, algorithm, point, 7, 1e-6);
 }
 
-/* The figures come from a separate implementation, for the fading exp(j k l) of user k on path l. */
+/* The figures come from a separate implementation, for the fading exp(j k l) of user k on path l.
+ */
 static void wmmse_matches_its_test_vector(hr_pool *pool) {
     hr_team team = hr_team_local(1, hr_widest_lanes());
     double *point, fading[2][4][6];
