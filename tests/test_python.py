@@ -172,6 +172,8 @@ def test_a_frame_gives_its_sets_and_gets_them_back():
     frame = GRID.set_axis(["007", "Zürich, Nord"]).set_axis([10, 2.5, -1], axis=1)
     found = hr.Model(ECHO, p=frame).solve().to_pandas("x")
     pd.testing.assert_frame_equal(found, frame.rename_axis(index="S", columns="T"), atol=1e-5)
+    numbered = pd.DataFrame({"u": [5, 6]}).rename_axis("row")
+    assert hr.Model(ECHO, p=numbered).solve()["x[1,u]"] == near(6)
     dated = GRID.set_axis(pd.date_range("2024-02-29", periods=2))
     assert hr.Model(ECHO, S=dated.index, p=dated).solve()["x[2024-03-01,2]"] == near(5)
 
@@ -207,6 +209,7 @@ def test_data_from_files_and_changes_to_it(write, monkeypatch, tmp_path):
         (GRID.iloc[:, :2], r"no value for p\[a,3\]"),
         (GRID.iloc[[0, 1, 1]], r"p\[b,1\] is given twice"),
         (GRID.reset_index(), "set_index"),
+        (GRID.set_axis([7, 8]).reset_index(names="day"), "'day' could be labels or data"),
         (GRID.to_numpy() * 1j, "complex"),
         (math.nan, "finite"),
         (math.inf, "finite"),

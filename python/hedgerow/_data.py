@@ -89,17 +89,30 @@ def _plain(name: str, value: Any) -> Any:
     raise InputError(f"the value given for '{name}' holds a {type(value).__name__}: {value!r:.60}")
 
 
+def _refuse_label_columns(name: str, frame: Any) -> None:
+    """As after a plain read_csv. Labels that are numbers would otherwise pass for data."""
+    advice = "labels belong in the index, as after frame.set_index({!r})".format
+    for heading, cell in frame.iloc[0].items():
+        if isinstance(cell, str | datetime.date):
+            raise InputError(
+                f"the frame given for '{name}' has labels in its column {heading!r}; "
+                + advice(heading)
+            )
+    is_numbered = frame.index.names == [None] and list(frame.index) == list(range(len(frame)))
+    first = frame.columns[0]
+    if is_numbered and isinstance(first, str) and frame.dtypes.iloc[0].kind in "iu":
+        raise InputError(
+            f"the frame given for '{name}' has no row labels, and its column {first!r} could be "
+            f"labels or data; {advice(first)}, and for data use frame.rename_axis('row')"
+        )
+
+
 def _grid(name: str, frame: Any) -> Any:
     """A frame is a grid of labels, unless a column is headed by the param's name."""
     if name in list(frame.columns):
-        frame = frame[name]
-    if is_pandas(frame, "DataFrame") and len(frame):
-        for heading, cell in frame.iloc[0].items():
-            if isinstance(cell, str):
-                raise InputError(
-                    f"the frame given for '{name}' has text in its column {heading!r}; labels "
-                    f"belong in the index, as after frame.set_index({heading!r})"
-                )
+        return frame[name]
+    if not frame.empty:
+        _refuse_label_columns(name, frame)
     return frame
 
 

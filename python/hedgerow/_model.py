@@ -69,7 +69,7 @@ class Model:
     """
 
     interrupted: Result | None
-    """The best point so far of the last command that Ctrl-C stopped."""
+    """The result of the last command that Ctrl-C stopped; None if it had none yet."""
 
     def __init__(self, text: str, data: Data = None, /, **values: Any) -> None:
         """A model from its text in the language."""
@@ -165,18 +165,20 @@ class Model:
     ) -> Result:
         flags = dict(keywords)
         listener = Listener(flags.pop("progress", None))
-        settings, labels = self._settings(flags)
+        kept: list[Result] = []
 
         def work() -> Result:
             handle = c.new_result(command, self._handle, settings, *arguments)
             return Result(handle, self._layout, labels)
 
-        def keep(result: Result, cause: BaseException) -> None:
-            self.interrupted = result
-            if isinstance(cause, KeyboardInterrupt):
-                cause.add_note("The result so far is in `model.interrupted`.")
-
-        result = listener.run(settings, work, keep)
+        try:
+            settings, labels = self._settings(flags)
+            result = listener.run(settings, work, kept.append)
+        except KeyboardInterrupt as interrupt:
+            self.interrupted = kept[0] if kept else None
+            if kept:
+                interrupt.add_note("The result so far is in `model.interrupted`.")
+            raise
         limited = any(flags.get(name) is not None for name in ("time_limit", "iterations"))
         if result.status in ("infeasible", "unbounded", "failed", *(() if limited else ["limit"])):
             warn(f"the status is '{result.status}': {result.message}".removesuffix(": "))

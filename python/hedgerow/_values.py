@@ -84,7 +84,8 @@ class Table(Values):
         return self._numbers[:, array.span].reshape(len(self._rows), *array.shape)
 
     def __repr__(self) -> str:
-        return f"<hedgerow.Table of {len(self._rows):,} scenarios: {self._layout}>"
+        count = len(self._rows)
+        return f"<hedgerow.Table of {count:,} scenario{'s' * (count > 1)}: {self._layout}>"
 
     def _headings(self) -> list[str]:
         """As in the CSV files, so that no two are alike."""

@@ -87,9 +87,7 @@ class Listener:
             else:
                 self.display.show(event)
 
-    def run(
-        self, settings: c.Handle, command: Callable[[], T], keep: Callable[[T, BaseException], None]
-    ) -> T:
+    def run(self, settings: c.Handle, command: Callable[[], T], keep: Callable[[T], None]) -> T:
         """An exception here, such as Ctrl-C, stops the command, whose outcome goes to `keep`."""
 
         def work() -> T:
@@ -101,11 +99,11 @@ class Listener:
         try:
             worker.thread.start()
             self._relay()
-        except BaseException as cause:
+        except BaseException:
             self.stops = True
             self.replies.put(None)
             if worker.thread.ident and worker.ended.wait() and not worker.error:
-                keep(worker.value, cause)
+                keep(worker.value)
             raise
         finally:
             self.display.clear()
