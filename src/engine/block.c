@@ -268,7 +268,9 @@ hr_block *hr_make_block(hr_pool *pool, hr_problem *problem, const hr_form *form,
     block->cones = HR_COPY(pool, form->cones, form->cone_count);
     block->cone_count = form->cone_count;
     block->is_curved = form->is_curved;
-    block->is_linear = !form->is_curved && !form->hessian.count;
+    block->is_linear = !form->is_curved;
+    for (int e = 0; e < form->hessian.count; e++)
+        block->is_linear &= form->hessian.items[e].a >= extent->own && form->hessian.items[e].b < extent->own;
     set_units(&b);
     map_leaves(&b);
 

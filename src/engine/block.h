@@ -62,7 +62,8 @@ typedef struct {
     int scaling_size, cone_work_size;
 
     hr_plan plan;
-    bool is_curved, is_linear;
+    bool is_curved;
+    bool is_linear; /* in each stage by itself, so that primal and dual steps may differ in length */
 } hr_block;
 
 /* `given` are further entries, whose values the caller writes from `given_slot` on. */

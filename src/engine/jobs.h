@@ -62,6 +62,18 @@ typedef enum {
     HR_OPEN_ADVANCE,
 } hr_opening;
 
+enum {
+    HR_GRADES = 24,
+};
+
+/* Grade k holds the crowdings from 2^(k/4) to 2^((k+1)/4), and the last all above. */
+static inline int hr_crowding_grade(double crowding) {
+    int exponent;
+    double fourth = crowding * crowding * crowding * crowding;
+    frexp(fourth < 0x1p23 ? fourth : 0x1p23, &exponent);
+    return exponent - 1;
+}
+
 /* The totals of a linked job: these sums, each weighted; then `vectors` sums for each border node;
  * when factoring, the Schur entries; and last these maxima. */
 enum {
@@ -69,7 +81,9 @@ enum {
     HR_LINKED_PRODUCTS,
     HR_LINKED_COUNT,
     HR_LINKED_MISMATCH,
-    HR_LINKED_SUMS,
+    HR_LINKED_STRAGGLERS, /* that could not catch up */
+    HR_LINKED_GRADES, /* the weight of the scenarios at each grade of primal, then dual, crowding */
+    HR_LINKED_SUMS = HR_LINKED_GRADES + 2 * HR_GRADES,
     /* when predicting */
     HR_LINKED_ALONG_PRIMAL = 0,
     HR_LINKED_ALONG_DUAL = 1,
@@ -104,6 +118,9 @@ typedef struct {
     const double *border_step;
     double primal, dual; /* step lengths */
     double keep, target;
+    double reach;  /* a scenario whose step goes further toward its boundary is left behind */
+    bool separate; /* primal and dual steps may differ in length */
+    bool grading;
 } hr_linked_work;
 
 typedef struct {

@@ -107,8 +107,12 @@ static void equip_scenarios(hr_linked *linked, batch b) {
     hr_require_memory(pool, (double)linked->batches * (double)work->kept_bytes,
                       "solving all scenarios together");
     work->kept = hr_allocate_aligned(pool, (size_t)linked->batches, work->kept_bytes);
-    linked->correctors = TUNE(correctors, 2);
-    if (linked->correctors)
+
+    /* A corrector costs two more sweeps, which is little only beside a heavy factorization. */
+    bool heavy = b.block->plan.work > TUNE(heavy, 6) * (double)batch_carve_kept(&b, NULL);
+    bool roomy = (double)linked->inputs.scenarios->count * (double)work->kept_bytes < 1e9 * linked->team->lanes;
+    linked->long_enough = heavy ? 0.7 : roomy ? TUNE(light, 0.15) : 0;
+    if (linked->long_enough > 0)
         work->spare = hr_allocate_aligned(pool, (size_t)linked->batches, work->spare_bytes);
 }
 
@@ -120,7 +124,7 @@ hr_linked *hr_linked_create(hr_pool *pool, const hr_team *team, const hr_problem
                           .team = team,
                           .kernel = hr_kernel_for(pool, team->lanes),
                           .convex = problem->convex,
-                          .is_linear = (made.first->is_linear && made.second->is_linear) || (TUNE(sep, 1) && !problem->convex),
+                          .work.separate = made.first->is_linear && made.second->is_linear,
                           .is_curved = made.first->is_curved || made.second->is_curved,
                           .first_mean = problem->first.column_count + problem->first.row_count,
                           .mean_count = problem->mean_count,

@@ -8,6 +8,12 @@
 #include "engine/kernel/batch.h"
 #include "engine/linked.h"
 
+typedef enum {
+    HR_SPARING_NEVER = -1,
+    HR_SPARING_NOT_YET,
+    HR_SPARING_BEGUN,
+} hr_sparing;
+
 /* What one iteration hands to the next, beside the iterate. A checkpoint holds it, in this order. */
 typedef struct {
     double iteration;
@@ -15,6 +21,8 @@ typedef struct {
     double tether;     /* the strength of the pull toward the start */
     double cost_size;  /* the unit of that strength */
     double last_step;
+    double sparing;                  /* an hr_sparing */
+    double least_products, stagnant; /* while sparing, and the iterations since */
     double best, idle; /* the least error so far, and the iterations since */
     double lingering;  /* iterations within tolerance, but with negative curvature */
     double relative;   /* 1 once errors are measured as relative ones */
@@ -24,7 +32,7 @@ struct hr_linked {
     hr_pool *pool;
     const hr_team *team;
     const hr_kernel *kernel;
-    bool convex, is_linear, is_curved;
+    bool convex, is_curved;
     int first_mean, mean_count; /* as nodes of the root */
 
     hr_inputs inputs;
@@ -34,12 +42,13 @@ struct hr_linked {
     double *border, *border_step;
     double *totals;
     double *plain, *bent, *centering; /* the scenarios' condensed right-hand sides */
-    int correctors;                   /* the most of Gondzio's in an iteration */
+    double long_enough; /* a shorter step is worth one of Gondzio's correctors */
 
     batch root;
     direction spare;
     double *anchor;   /* of the tether, scaled; NAN for a column that has none */
     double *downhill; /* K^-1 of a direction of negative curvature */
+    double spared; /* the weight of the scenarios that this iteration may leave behind */
     double shift, damping; /* added to the root's matrix in this iteration */
 
     hr_course course;
@@ -69,6 +78,14 @@ void hr_root_direct(hr_linked *linked, const direction *aims, const double *cond
                     double target, direction *d);
 /* The change of the whole merit at a trial step. */
 merit_change hr_root_try(hr_linked *linked, double length, double target);
+
+/* ---- sparing.c ---- */
+
+void hr_sparing_plan(hr_linked *linked, hr_residuals residuals);
+/* Runs a phase that finds a direction, and returns the crowding of the scenarios not spared. */
+step_pair hr_sparing_sweep(hr_linked *linked, hr_phase phase);
+/* After a step; true if the solve must start again. */
+bool hr_sparing_failed(hr_linked *linked, double products);
 
 /* ---- tether.c ---- */
 

@@ -12,12 +12,16 @@ enum {
     DEFAULT_ITERATIONS = 1000,
     PATIENCE = 40,       /* iterations without progress */
     MOST_LINGERING = 30, /* iterations spent trying to leave a saddle */
+    MOST_DAMPINGS = 3,
+    MOST_CORRECTORS = 2,
     MOST_ATTEMPTS = 20,
     ATTEMPTS_WITH_CORRECTOR = 2,
 };
 
 /* Negative curvature below this, in scaled units, cannot be told from rounding. */
 static const double FLAT = 1e-6;
+/* A step this short has made no use of its direction. */
+static const double JAMMED = 0.1;
 
 /* The iterate as last measured. */
 typedef struct {
@@ -28,6 +32,10 @@ typedef struct {
 
 static step_pair worse(step_pair a, step_pair b) {
     return (step_pair){fmax(a.primal, b.primal), fmax(a.dual, b.dual)};
+}
+
+static double shorter(step_pair length) {
+    return fmin(length.primal, length.dual);
 }
 
 static void keep_border_sums(const hr_linked *linked, int vector, double *copy) {
@@ -56,7 +64,8 @@ static standing start_cold(hr_linked *linked) {
     batch *root = &linked->root;
     linked->course.best = INFINITY;
     linked->course.last_step = 1;
-    linked->course.relative = 0;
+    linked->course.relative = linked->course.idle = 0;
+    linked->course.sparing = fmin(linked->course.sparing, HR_SPARING_NOT_YET);
     batch_place(root);
     hr_tether_place(linked);
     factor_scenarios(linked, HR_OPEN_PLACE, (step_pair){0});
@@ -79,14 +88,14 @@ static double predict(hr_linked *linked, const standing *now, double *reach) {
     batch *root = &linked->root;
     hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
     step_outlook outlook = batch_predict(root);
-    outlook.crowding = worse(outlook.crowding, hr_linked_sweep(linked, HR_PHASE_PREDICT));
+    outlook.crowding = worse(outlook.crowding, hr_sparing_sweep(linked, HR_PHASE_PREDICT));
     outlook.primal += linked->totals[HR_LINKED_ALONG_PRIMAL];
     outlook.dual += linked->totals[HR_LINKED_ALONG_DUAL];
     outlook.together += linked->totals[HR_LINKED_TOGETHER];
     keep_border_sums(linked, HR_BORDER_CONDENSED, linked->bent);
     keep_border_sums(linked, HR_BORDER_CENTERING, linked->centering);
     *reach = 1 / fmax(1, fmax(outlook.crowding.primal, outlook.crowding.dual));
-    return remaining_share(outlook, now->errors.products, linked->is_linear);
+    return remaining_share(outlook, now->errors.products, linked->work.separate);
 }
 
 /* Finds the direction toward the target, with Mehrotra's term or without. Returns its crowding. */
@@ -99,7 +108,7 @@ static step_pair correct(hr_linked *linked, double bent) {
         linked->bent[k] = bent * linked->bent[k] + (1 - bent) * linked->plain[k];
     hr_root_direct(linked, &root->step, linked->bent, work->target,
                    &root->step);
-    return worse(batch_crowding(root, &root->step), hr_linked_sweep(linked, HR_PHASE_CORRECT));
+    return worse(batch_crowding(root, &root->step), hr_sparing_sweep(linked, HR_PHASE_CORRECT));
 }
 
 /* Tries one of Gondzio's correctors, and keeps it if it lengthens the step. */
@@ -113,8 +122,8 @@ static bool widen(hr_linked *linked, double remaining, step_pair *length) {
     hr_root_direct(linked, &linked->spare, hr_linked_border_sums(linked, HR_BORDER_CONDENSED), 0,
                    &linked->spare);
     step_pair crowding =
-        worse(batch_crowding(root, &linked->spare), hr_linked_sweep(linked, HR_PHASE_WIDER));
-    step_pair wider = step_lengths(crowding, remaining, linked->is_linear);
+        worse(batch_crowding(root, &linked->spare), hr_sparing_sweep(linked, HR_PHASE_WIDER));
+    step_pair wider = step_lengths(crowding, remaining, linked->work.separate);
     if (!(wider.primal + wider.dual > 1.01 * (length->primal + length->dual)))
         return false;
     direction narrow = root->step;
@@ -133,42 +142,71 @@ static step_pair search(hr_linked *linked, const standing *now, step_pair length
             break;
         length = (step_pair){length.primal / 2, length.dual / 2};
         if (attempt + 1 == ATTEMPTS_WITH_CORRECTOR)
-            length = step_lengths(correct(linked, false), 1, linked->is_linear);
+            length = step_lengths(correct(linked, false), 1, linked->work.separate);
     }
     return length;
 }
 
-static standing iterate(hr_linked *linked, const standing *now, double tolerance) {
-    hr_course *course = &linked->course;
-    double reach, remaining = predict(linked, now, &reach);
-    for (int again = 0; again < 3 && !linked->convex && reach < TUNE(damp, 0.02); again++) {
-        hr_root_damp(linked, fmax(TUNE(dampto, 5) * reach, 0.01));
-        remaining = predict(linked, now, &reach);
+/* Predicts, damping x for as long as a nearly singular Schur complement blocks the step. Returns the
+ * share of Mehrotra's term to keep: it is no guide after a very short step. */
+static double aim(hr_linked *linked, const standing *now, double tolerance, double *remaining) {
+    double reach;
+    *remaining = predict(linked, now, &reach);
+    for (int again = 0; again < MOST_DAMPINGS && !linked->convex && reach < 0.02; again++) {
+        hr_root_damp(linked, fmax(5 * reach, 0.01));
+        *remaining = predict(linked, now, &reach);
     }
-    linked->work.target = next_target(linked->root.block, now->errors, remaining, now->cost, tolerance);
-    if (course->last_step < TUNE(jam, 0.1))
-    linked->work.target = fmax(linked->work.target, fmin(TUNE(most, 3) * now->errors.products, TUNE(lift, 0.3) * fabs(now->errors.mismatch)) / fmax(1e-9, now->errors.count));
-    step_pair length = step_lengths(correct(linked, fmin(1, TUNE(keep, 10) * reach)), remaining, linked->is_linear);
-    step_pair l0 = length; int k;
-    for (k = 0; k < linked->correctors && fmin(length.primal, length.dual) < TUNE(enough, 0.7); k++)
+    double target = next_target(linked->root.block, now->errors, *remaining, now->cost, tolerance);
+    if (linked->course.last_step < JAMMED && now->errors.count > 0) {
+        /* The residuals are too large for so small a barrier, so it grows. */
+        double wanted = fmin(3 * now->errors.products, 0.3 * fabs(now->errors.mismatch));
+        target = fmax(target, wanted / now->errors.count);
+    }
+    linked->work.target = target;
+    return fmin(1, reach / JAMMED);
+}
+
+/* While the matrix needs no shift and the error keeps falling, the steps need no other test. */
+static bool needs_search(const hr_linked *linked) {
+    if (linked->is_curved)
+        return true;
+    return !linked->convex && linked->spared == 0 && (linked->shift > 0 || linked->course.idle > 0);
+}
+
+static standing take_step(hr_linked *linked, const standing *now, double tolerance) {
+    hr_linked_work *work = &linked->work;
+    double remaining, keep = aim(linked, now, tolerance, &remaining);
+    step_pair length = step_lengths(correct(linked, keep), remaining, work->separate);
+    for (int k = 0; k < MOST_CORRECTORS && shorter(length) < linked->long_enough; k++)
         if (!widen(linked, remaining, &length))
             break;
-    step_pair l1 = length;
-    if ((!linked->convex || linked->is_curved) && TUNE(search, 1))
+    if (needs_search(linked))
         length = search(linked, now, length);
     if (TUNE(log, 0))
-        fprintf(stderr, "%3.0f cost %.8e p %.1e d %.1e mu %.1e gap %.1e rem %.3f a %.3f %.3f g%d %.3f %.3f ls %.3f shift %.1e\n", course->iteration, now->cost, now->errors.primal, now->errors.dual, now->errors.products / now->errors.count, now->residuals.gap, remaining, l0.primal, l0.dual, k, l1.primal, l1.dual, length.primal, linked->shift);
+        fprintf(stderr, "%3.0f cost %.7e p %.0e d %.0e mu %.1e gap %.1e rem %.2f a %.3f %.3f shift %.0e spare %.0e\n", linked->course.iteration, now->cost, now->errors.primal, now->errors.dual, now->errors.products / now->errors.count, now->residuals.gap, remaining, length.primal, length.dual, linked->shift, linked->spared);
     batch_advance(&linked->root, length, true);
+    linked->course.last_step = shorter(length);
+    if (linked->spared > 0) {
+        double mean = now->errors.products / now->errors.count;
+        work->target += (1 - shorter(length)) * (mean - work->target);
+    }
+    work->reach = linked->spared > 0 ? step_lengths((step_pair){1, 1}, remaining, true).primal : INFINITY;
+    return factor_scenarios(linked, HR_OPEN_ADVANCE, length);
+}
 
+static standing iterate(hr_linked *linked, const standing *now, double tolerance) {
+    hr_course *course = &linked->course;
     course->iteration++;
-    course->relative = course->relative != 0 || now->residuals.gap < 1e-3;
-    course->last_step = fmin(length.primal, length.dual);
+    course->relative = course->relative != 0 || now->residuals.gap < TUNE(relat, 30) * tolerance;
     if (now->residuals.gap > 0.1)
         course->cost_size = 1 + fabs(now->cost);
-    standing next = factor_scenarios(linked, HR_OPEN_ADVANCE, length);
+    hr_sparing_plan(linked, now->residuals);
+    standing next = take_step(linked, now, tolerance);
+    if (hr_sparing_failed(linked, next.errors.products))
+        return start_cold(linked);
     hr_tether_state tether = hr_tether_review(linked, next.residuals.gap, next.errors.products);
     if (tether == HR_TETHER_DROPPED)
-        return factor_scenarios(linked, HR_OPEN_STAY, length);
+        return factor_scenarios(linked, HR_OPEN_STAY, (step_pair){0});
     return tether == HR_TETHER_MOVED ? start_cold(linked) : next;
 }
 

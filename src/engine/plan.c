@@ -120,25 +120,49 @@ static void group_updates(planner *p, hr_supernode *s) {
     s->update_count = p->update_count - s->updates;
 }
 
-static void plan_kept_factor(planner *p) {
+static void plan_pivots(planner *p) {
     hr_plan *plan = &p->plan;
-    const hr_ordering *order = &p->order;
-    int most = order->start[plan->own] + plan->own, size = 0;
-    plan->start = HR_NEW(p->pool, int, plan->own + 1);
-    plan->row_node = HR_NEW(p->pool, int, most);
-    plan->source = HR_NEW(p->pool, int, most);
     plan->sign = HR_NEW(p->pool, double, plan->own);
     plan->diagonal = HR_NEW(p->pool, int, plan->own);
     for (int k = 0; k < plan->own; k++) {
-        hr_node_kind kind = p->adjacency.kinds[order->node[k]];
+        hr_node_kind kind = p->adjacency.kinds[plan->node[k]];
         plan->sign[k] = kind == HR_NODE_COLUMN || kind == HR_NODE_LIFT_UP ? 1 : -1;
-        plan->diagonal[order->node[k]] = locate(p, k, k);
-        size++;
+        plan->diagonal[plan->node[k]] = locate(p, k, k);
+    }
+}
+
+/* Returns where each place's row begins in the kept factor. */
+static int *plan_kept_rows(planner *p) {
+    hr_plan *plan = &p->plan;
+    int *start = HR_NEW(p->scratch, int, p->adjacency.nodes);
+    for (int e = 0; e < p->order.start[plan->own]; e++)
+        start[p->order.rows[e]]++;
+    plan->rows = HR_NEW(p->pool, hr_factor_row, plan->own + 1);
+    plan->kept_size = plan->own;
+    for (int k = 0; k < plan->own; k++) {
+        int length = start[k];
+        start[k] = plan->kept_size;
+        if (length)
+            plan->rows[plan->row_count++] = (hr_factor_row){plan->node[k], start[k]};
+        plan->kept_size += length;
+    }
+    plan->rows[plan->row_count].start = plan->kept_size;
+    return start;
+}
+
+static void plan_copies(planner *p, int *cursor) {
+    hr_plan *plan = &p->plan;
+    const hr_ordering *order = &p->order;
+    plan->start = HR_NEW(p->pool, int, plan->own + 1);
+    plan->copies = HR_NEW(p->pool, hr_copy, plan->kept_size - plan->own);
+    plan->column_node = HR_NEW(p->pool, int, plan->kept_size);
+    for (int k = 0, count = 0; k < plan->own; k++) {
         for (int e = order->start[k]; e < order->start[k + 1] && order->rows[e] < plan->own; e++) {
-            plan->row_node[size] = order->node[order->rows[e]];
-            plan->source[size++] = locate(p, order->rows[e], k);
+            int row = order->rows[e];
+            plan->column_node[cursor[row]] = plan->node[k];
+            plan->copies[count++] = (hr_copy){locate(p, row, k), cursor[row]++, plan->node[row]};
         }
-        plan->start[k + 1] = size;
+        plan->start[k + 1] = count;
     }
 }
 
@@ -165,7 +189,8 @@ hr_plan hr_make_plan(hr_pool *pool, const hr_node_kind *kinds, int nodes, const 
         else
             group_updates(&p, s);
     }
-    plan_kept_factor(&p);
+    plan_pivots(&p);
+    plan_copies(&p, plan_kept_rows(&p));
     for (int k = p.plan.own; k < nodes; k++) {
         add_schur_entry(&p, k, k);
         for (int e = p.order.start[k]; e < p.order.start[k + 1]; e++)

@@ -2,7 +2,8 @@
  *
  * The factorization works in `panels`, which stay in cache: one for each supernode, a dense block
  * stored by rows. It stops at the border, whose panels then hold the Schur complement. Only the own
- * rows of L are kept, by columns, each after the reciprocal of its pivot. */
+ * rows of L are kept: first the reciprocal of each node's pivot, then the entries row by row, since
+ * the rows are fewer and longer than the columns. */
 #ifndef HR_ENGINE_PLAN_H
 #define HR_ENGINE_PLAN_H
 
@@ -32,6 +33,16 @@ typedef struct {
     int at;          /* in the panels */
 } hr_schur_entry;
 
+/* An entry of L on its way from the panels to the kept factor. */
+typedef struct {
+    int from, to;
+    int row_node;
+} hr_copy;
+
+typedef struct {
+    int node, start;
+} hr_factor_row;
+
 typedef struct {
     int own;
     int *node;    /* at each place */
@@ -42,8 +53,12 @@ typedef struct {
     hr_update *updates;
     int *targets;
     int panel_size;
-    /* The kept factor: place k has its pivot at start[k], then entries up to start[k + 1]. */
-    int *start, *row_node, *source;
+    int *start; /* of each place's column in `copies` */
+    hr_copy *copies;
+    hr_factor_row *rows; /* those that have entries, in order, and one more that ends the last */
+    int row_count;
+    int *column_node; /* of each kept entry */
+    int kept_size;
     hr_schur_entry *schur;
     int schur_count;
     double work; /* multiply-adds in a factorization */

@@ -16,6 +16,7 @@ static void take_direction(carver *c, direction *d, const hr_block *block) {
     const hr_extent *extent = &block->extent;
     d->value = take(c, 0, extent->members_end);
     d->dual = take(c, extent->columns, extent->members_end);
+    d->crowding = take(c, 0, 2);
     d->aim = take(c, 0, block->bound_count + extent->members_end - extent->rows_end);
 }
 
@@ -39,7 +40,7 @@ size_t batch_carve_kept(batch *b, void *memory) {
     b->base = take(&c, 0, extent->members_end);
     b->violation = take(&c, extent->columns, extent->members_end);
     b->give = take(&c, extent->columns, extent->rows_end);
-    b->factor = take(&c, 0, block->plan.start[extent->own]);
+    b->factor = take(&c, 0, block->plan.kept_size);
     take_direction(&c, &b->step, block);
     return c.used;
 }
@@ -51,6 +52,8 @@ size_t batch_carve_scratch(batch *b, void *memory) {
     lanes **vectors[] = {&b->point, &b->residual, &b->size, &b->diagonal, &b->rhs, &b->solution};
     for (int k = 0; k < HR_LENGTH(vectors); k++)
         *vectors[k] = take(&c, 0, block->extent.nodes);
+    b->inverse = take(&c, 0, block->bound_count);
+    b->excess = take(&c, 0, block->bound_count);
     b->scaling = take(&c, 0, block->scaling_size);
     b->cone_work = take(&c, 0, block->cone_work_size);
     b->panels = take(&c, 0, block->plan.panel_size);

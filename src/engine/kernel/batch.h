@@ -26,6 +26,7 @@
 typedef struct {
     lanes *value, *dual;
     lanes *aim; /* target / s for each bound, then the target of each cone member */
+    lanes *crowding; /* primal and dual */
 } direction;
 
 /* Single numbers that a batch keeps. */
@@ -38,6 +39,7 @@ typedef struct {
 typedef struct {
     const hr_block *block;
     int random_count, local_count;
+    ptrdiff_t ahead; /* from a kept vector to the one worth fetching meanwhile */
     /* Kept between sweeps in the linked mode; the first four are the iterate. */
     lanes *value, *dual, *slack, *multiplier;
     batch_facts *facts;
@@ -50,6 +52,7 @@ typedef struct {
     /* Scratch. */
     lanes *slots, *panels;
     lanes *point, *residual, *size, *diagonal, *rhs, *solution;
+    lanes *inverse, *excess; /* of each bound: 1 / s, and d - s less rounding; zero where it is off */
     lanes *scaling, *cone_work;
 } batch;
 
@@ -68,9 +71,8 @@ void batch_load(const batch *b, const hr_program *program, lanes *slots) PER_WID
 void batch_coefficients(batch *b, bool all) PER_WIDTH(batch_coefficients);
 /* Sets `residual` to the gradients and bodies at `point`, and returns the cost. */
 lanes batch_evaluate(batch *b) PER_WIDTH(batch_evaluate);
-/* out += matrix * in */
-void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out)
-    PER_WIDTH(sparse_multiply);
+/* Sets the bounds' `inverse` and `excess`, as batch_linearize does too. */
+void batch_renew_bounds(batch *b) PER_WIDTH(batch_renew_bounds);
 
 typedef struct {
     lanes primal, dual;
@@ -138,6 +140,7 @@ void batch_place(batch *b) PER_WIDTH(batch_place);
 void batch_center(batch *b, lanes product) PER_WIDTH(batch_center);
 /* Takes the whole step, and returns how far outside the slacks and the multipliers then are. */
 step_pair batch_jump(batch *b) PER_WIDTH(batch_jump);
+step_pair batch_depth(batch *b) PER_WIDTH(batch_depth);
 /* After a jump, moves back inside, well clear of the given depths. */
 void batch_shift(batch *b, step_pair depth) PER_WIDTH(batch_shift);
 /* Makes a solution a start for new bounds, with each s z at least `product`. */
@@ -161,20 +164,27 @@ lane_mask merit_accepts(merit_change change, lanes products, lanes cost, int att
 
 typedef struct {
     lane_mask on;
-    lanes slack, multiplier;
-    lanes inverse; /* 1 / s where it is on */
-    lanes excess;  /* d - s, less rounding */
+    lanes slack, multiplier, inverse, excess;
 } bound_state;
 
-static inline bound_state bound_at(const batch *b, int k) {
+/* Computes a bound's `inverse` and `excess`. */
+static inline bound_state bound_renew(const batch *b, int k) {
     const hr_bound *bound = &b->block->bounds[k];
     lanes value = b->value[bound->variable];
     bound_state at = {.slack = b->slack[k], .multiplier = b->multiplier[k]};
-    at.on = less(splat(0), at.multiplier);
-    at.inverse = only(at.on, reciprocal(at.slack));
     lanes excess = bound->sign * (value - b->slots[bound->slot]) - at.slack;
-    at.excess = only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
+    at.on = less(splat(0), at.multiplier);
+    at.inverse = b->inverse[k] = only(at.on, reciprocal(at.slack));
+    at.excess = b->excess[k] =
+        only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
+    fetch(&b->slack[k], b->ahead);
+    fetch(&b->multiplier[k], b->ahead);
     return at;
+}
+
+static inline bound_state bound_at(const batch *b, int k) {
+    return (bound_state){less(splat(0), b->multiplier[k]), b->slack[k], b->multiplier[k],
+                         b->inverse[k], b->excess[k]};
 }
 
 /* ds and dz */

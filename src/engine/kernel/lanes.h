@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #if HR_LANES > 1 && defined(__x86_64__)
@@ -188,6 +189,11 @@ static inline double lane_max(lanes a) {
         most = LANE(a, l) > most ? LANE(a, l) : most;
     return most;
 #endif
+}
+
+/* Asks for a vector to be brought near, without waiting. The address need not exist. */
+static inline void fetch(const lanes *at, ptrdiff_t ahead) {
+    __builtin_prefetch((const void *)((uintptr_t)at + (uintptr_t)ahead * sizeof *at), 0, 2);
 }
 
 lanes exponential(lanes a) PER_WIDTH(exponential);

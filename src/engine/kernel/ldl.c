@@ -1,5 +1,4 @@
 #include "engine/kernel/ldl.h"
-#include "engine/tune.h"
 
 /* The update kernel holds a tile of this many rows and columns in registers. */
 enum {
@@ -12,7 +11,7 @@ enum {
 static const double NOISE = 1e-15;
 
 static lanes safe_pivot(lanes pivot, double sign, lanes mass, bool indefinite, lanes *surplus) {
-    lanes noise = TUNE(noise, NOISE) * mass + 1e-100;
+    lanes noise = NOISE * mass + 1e-100;
     lanes safe = sign * larger(noise, magnitude(pivot));
     if (!indefinite)
         return safe;
@@ -21,7 +20,22 @@ static lanes safe_pivot(lanes pivot, double sign, lanes mass, bool indefinite, l
     return choose(flipped, pivot, safe);
 }
 
-/* Finishes a supernode's own columns, which hold L D from then on, and keeps their L. */
+/* Inverts a finished column's pivot, and keeps its part of L. The panel goes on holding L D. */
+static inline lanes keep_column(const hr_plan *plan, const ldl_work *work, int place, lanes pivot,
+                                lanes *surplus) {
+    int node = plan->node[place];
+    lanes inverse = reciprocal(
+        safe_pivot(pivot, plan->sign[place], work->mass[node], work->indefinite, surplus));
+    work->kept[node] = inverse;
+    const hr_copy *end = plan->copies + plan->start[place + 1];
+    for (const hr_copy *copy = plan->copies + plan->start[place]; copy < end; copy++) {
+        lanes entry = work->panels[copy->from], factor = entry * inverse;
+        work->kept[copy->to] = factor;
+        work->mass[copy->row_node] += magnitude(entry * factor);
+    }
+    return inverse;
+}
+
 static void factor_panel(const hr_plan *plan, const hr_supernode *s, const ldl_work *work,
                          lanes *inverse, lanes *surplus) {
     lanes *panel = work->panels + s->panel, scaled[HR_WIDEST_PANEL];
@@ -35,25 +49,44 @@ static void factor_panel(const hr_plan *plan, const hr_supernode *s, const ldl_w
                 entry -= row[k] * scaled[k];
             row[j] = entry;
         }
-        int place = s->first + j;
-        inverse[j] = reciprocal(safe_pivot(panel[j * width + j], plan->sign[place],
-                                           work->mass[plan->node[place]], work->indefinite, surplus));
-        work->kept[plan->start[place]] = inverse[j];
-        for (int e = plan->start[place] + 1; e < plan->start[place + 1]; e++) {
-            lanes entry = work->panels[plan->source[e]], factor = entry * inverse[j];
-            work->kept[e] = factor;
-            work->mass[plan->row_node[e]] += magnitude(entry * factor);
-        }
+        inverse[j] = keep_column(plan, work, s->first + j, panel[j * width + j], surplus);
     }
 }
 
-static void apply_listed(const hr_plan *plan, const hr_supernode *s, lanes inverse, lanes *panels) {
-    const lanes *column = panels + s->panel;
-    const int *target = plan->targets + s->listed;
-    for (int j = 1; j < s->height; j++) {
+static inline __attribute__((always_inline)) void apply_listed(const lanes *column, int height,
+                                                               const int *target, lanes inverse,
+                                                               lanes *panels) {
+#pragma GCC unroll 3
+    for (int j = 1; j < height; j++) {
         lanes factor = column[j] * inverse;
-        for (int i = j; i < s->height; i++)
+#pragma GCC unroll 3
+        for (int i = j; i < height; i++)
             panels[*target++] -= column[i] * factor;
+    }
+}
+
+/* Most columns of a sparse model are lone and short, so the short heights are unrolled. */
+static inline void factor_lone(const hr_plan *plan, const hr_supernode *s, const ldl_work *work,
+                               lanes *surplus) {
+    const lanes *column = work->panels + s->panel;
+    const int *target = plan->targets + s->listed;
+    lanes inverse = keep_column(plan, work, s->first, column[0], surplus);
+    switch (s->height) {
+    case 2:
+        apply_listed(column, 2, target, inverse, work->panels);
+        break;
+    case 3:
+        apply_listed(column, 3, target, inverse, work->panels);
+        break;
+    case 4:
+        apply_listed(column, 4, target, inverse, work->panels);
+        break;
+    default:
+        for (int j = 1; j < s->height; j++) {
+            lanes factor = column[j] * inverse;
+            for (const lanes *entry = column + j; entry < column + s->height; entry++)
+                work->panels[*target++] -= *entry * factor;
+        }
     }
 }
 
@@ -123,37 +156,46 @@ static void apply_update(const hr_plan *plan, const hr_supernode *s, const hr_up
     }
 }
 
-lanes ldl_factor(const hr_plan *plan, const ldl_work *work) {
-    lanes surplus = splat(0), inverse[HR_WIDEST_PANEL] = {0};
-    for (int v = 0; v < plan->own; v++)
-        work->mass[v] = splat(0);
-    for (int k = 0; k < plan->supernode_count; k++) {
-        const hr_supernode *s = &plan->supernodes[k];
-        factor_panel(plan, s, work, inverse, &surplus);
-        if (s->listed >= 0)
-            apply_listed(plan, s, inverse[0], work->panels);
+lanes ldl_factor(const hr_plan *shared_plan, const ldl_work *shared_work) {
+    const hr_plan plan = *shared_plan; /* copies, which no store can be taken to change */
+    const ldl_work work = *shared_work;
+    lanes surplus = splat(0), inverse[HR_WIDEST_PANEL];
+    for (int v = 0; v < plan.own; v++)
+        work.mass[v] = splat(0);
+    for (const hr_supernode *s = plan.supernodes; s < plan.supernodes + plan.supernode_count; s++) {
+        if (s->listed >= 0) {
+            factor_lone(&plan, s, &work, &surplus);
+            continue;
+        }
+        factor_panel(shared_plan, s, shared_work, inverse, &surplus);
         for (int u = s->updates; u < s->updates + s->update_count; u++)
-            apply_update(plan, s, &plan->updates[u], inverse, work->panels);
+            apply_update(shared_plan, s, &plan.updates[u], inverse, work.panels);
     }
     return surplus;
 }
 
-void ldl_solve(const hr_plan *plan, const lanes *kept, lanes *x) {
-    const int *start = plan->start, *row = plan->row_node;
-    for (int k = 0; k < plan->own; k++) {
-        lanes known = x[plan->node[k]];
-        for (int e = start[k] + 1; e < start[k + 1]; e++)
-            x[row[e]] -= kept[e] * known;
-    }
-    for (int k = plan->own - 1; k >= 0; k--) {
-        lanes sum = x[plan->node[k]] * kept[start[k]], other = splat(0);
-        int e = start[k + 1] - 1;
-        for (; e > start[k] + 1; e -= 2) {
-            other += kept[e] * x[row[e]];
-            sum -= kept[e - 1] * x[row[e - 1]];
+void ldl_solve(const hr_plan *plan, const lanes *kept, ptrdiff_t ahead, lanes *x) {
+    const int *column = plan->column_node;
+    const hr_factor_row *row = plan->rows;
+    for (; row < plan->rows + plan->row_count; row++) {
+        lanes sum = x[row->node], other = splat(0);
+        ptrdiff_t e = row->start, end = row[1].start;
+        for (; e + 1 < end; e += 2) {
+            fetch(&kept[e], ahead);
+            sum -= kept[e] * x[column[e]];
+            other += kept[e + 1] * x[column[e + 1]];
         }
-        if (e > start[k])
-            sum -= kept[e] * x[row[e]];
-        x[plan->node[k]] = sum - other;
+        if (e < end)
+            sum -= kept[e] * x[column[e]];
+        x[row->node] = sum - other;
+    }
+    for (int v = 0; v < plan->own; v++)
+        x[v] *= kept[v];
+    while (row > plan->rows) {
+        row--;
+        lanes known = x[row->node];
+#pragma GCC unroll 2
+        for (ptrdiff_t e = row->start, end = row[1].start; e < end; e++)
+            x[column[e]] -= kept[e] * known;
     }
 }

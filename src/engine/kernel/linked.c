@@ -21,6 +21,22 @@ static void raise_pair(const turn *t, step_pair pair) {
     hr_raise(&t->maxima[HR_LINKED_DUAL], lane_max(pair.dual));
 }
 
+static void count_crowded(const turn *t, lanes crowding, double *grades) {
+    if (!t->job->grading || !any(less(splat(1), crowding)))
+        return;
+    for (int l = 0; l < HR_LANES; l++)
+        if (LANE(crowding, l) > 1)
+            grades[hr_crowding_grade(LANE(crowding, l))] += LANE(t->b.facts->weight, l);
+}
+
+static void note_crowding(const turn *t, lanes *kept, step_pair crowding) {
+    kept[0] = crowding.primal;
+    kept[1] = crowding.dual;
+    raise_pair(t, crowding);
+    count_crowded(t, crowding.primal, t->sums + HR_LINKED_GRADES);
+    count_crowded(t, crowding.dual, t->sums + HR_LINKED_GRADES + HR_GRADES);
+}
+
 /* Where a border node's entry of one of the border's vectors stands among the sums. */
 static int border_sum(const turn *t, int vector, int node) {
     const hr_extent *extent = &t->b.block->extent;
@@ -50,6 +66,7 @@ static void recall(batch *b) {
     if (b->block->is_curved)
         batch_gather(b);
     batch_coefficients(b, false);
+    batch_renew_bounds(b);
     cones_scale(b);
 }
 
@@ -66,6 +83,48 @@ static void load(turn *t) {
     b->facts->weight = only(real, weight);
 }
 
+/* Mehrotra's steps with x held, down to the common target. Returns the lanes that fail to get there. */
+static lane_mask catch_up(turn *t, lane_mask behind) {
+    batch *b = &t->b;
+    lanes common = splat(t->job->target);
+    for (int k = 0; k < TUNE(inner, 15) && any(behind); k++) {
+        batch_gather(b);
+        batch_evaluate(b);
+        batch_errors errors = batch_linearize(b, t->job->common.regularization);
+        batch_factor(b, false);
+        batch_set_rhs(b, NULL);
+        batch_solve(b, NULL);
+        batch_recover(b, &b->step);
+        lanes remaining = remaining_share(batch_predict(b), errors.products, t->job->separate);
+        lanes wanted = remaining * remaining * remaining * errors.products / errors.count;
+        batch_retarget(b, splat(1), larger(wanted, common));
+        batch_set_rhs(b, &b->step);
+        batch_solve(b, NULL);
+        batch_recover(b, &b->step);
+        step_pair own = step_lengths(batch_crowding(b, &b->step), remaining, t->job->separate);
+        batch_advance(b, own, behind);
+        behind &= less(TUNE(near, 3) * common, wanted) | less(smaller(own.primal, own.dual), splat(TUNE(whole, 0.9)));
+    }
+    return behind;
+}
+
+static void advance(turn *t, step_pair length) {
+    batch *b = &t->b;
+    lanes used = larger(length.primal * b->step.crowding[0], length.dual * b->step.crowding[1]);
+    lane_mask behind = less(splat(1.001 * t->job->reach), used);
+    batch_renew_bounds(b);
+    batch_advance(b, length, equal(used, used));
+    if (!any(behind))
+        return;
+    step_pair depth = batch_depth(b);
+    batch_reheat(b, only(behind, larger(splat(t->job->target), TUNE(heat, 0.1) * larger(depth.primal, depth.dual))));
+    behind = catch_up(t, behind);
+    if (!any(behind))
+        return;
+    batch_reheat(b, only(behind, splat(1)));
+    add(t, HR_LINKED_STRAGGLERS, only(catch_up(t, behind), splat(1)));
+}
+
 static void open_iteration(turn *t) {
     const hr_linked_work *job = t->job;
     batch *b = &t->b;
@@ -78,7 +137,7 @@ static void open_iteration(turn *t) {
     else if (job->opening == HR_OPEN_REHEAT)
         batch_reheat(b, splat(job->target));
     else if (job->opening == HR_OPEN_ADVANCE)
-        batch_advance(b, pair, equal(pair.primal, pair.primal));
+        advance(t, pair);
     batch_gather(b);
     if (b->block->is_curved)
         batch_coefficients(b, true);
@@ -120,7 +179,7 @@ static void predict(turn *t) {
     recall(b);
     find_direction(t, NULL, &b->step);
     step_outlook outlook = batch_predict(b);
-    raise_pair(t, outlook.crowding);
+    note_crowding(t, b->step.crowding, outlook.crowding);
     add(t, HR_LINKED_ALONG_PRIMAL, outlook.primal);
     add(t, HR_LINKED_ALONG_DUAL, outlook.dual);
     add(t, HR_LINKED_TOGETHER, outlook.together);
@@ -135,7 +194,7 @@ static void correct(turn *t) {
     recall(b);
     batch_retarget(b, splat(t->job->keep), splat(t->job->target));
     find_direction(t, &b->step, &b->step);
-    raise_pair(t, batch_crowding(b, &b->step));
+    note_crowding(t, b->step.crowding, batch_crowding(b, &b->step));
 }
 
 static void widen(turn *t) {
@@ -150,12 +209,13 @@ static void widen(turn *t) {
 static void wider(turn *t) {
     recall(&t->b);
     find_direction(t, &t->spare, &t->spare);
-    raise_pair(t, batch_crowding(&t->b, &t->spare));
+    note_crowding(t, t->spare.crowding, batch_crowding(&t->b, &t->spare));
 }
 
 static void try_step(turn *t) {
     batch *b = &t->b;
     lanes length = splat(t->job->primal), cost = batch_try(b, length);
+    batch_renew_bounds(b);
     merit_change change = batch_merit(b, length, cost, splat(t->job->target));
     add(t, HR_LINKED_OBJECTIVE, change.objective);
     add(t, HR_LINKED_PENALTY, change.penalty);
@@ -203,6 +263,7 @@ void sweep_linked(void *context, int thread, int64_t begin, int64_t end, double 
     const hr_linked_work *job = context;
     turn t = {.job = job, .thread = thread, .sums = totals, .maxima = totals + job->sums};
     lanes *outputs = (lanes *)job->common.scratch[thread] + batch_open(&t.b, &job->common, thread);
+    t.b.ahead = job->kept_bytes < TUNE(pf, 200000) ? job->kept_bytes / sizeof(lanes) : TUNE(ah, 32);
     for (int64_t number = begin; number < end; number++) {
         bind(&t, number);
         if (job->phase == HR_PHASE_VISIT)

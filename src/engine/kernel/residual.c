@@ -37,7 +37,12 @@ void batch_coefficients(batch *b, bool all) {
     program_run(program, all ? program->run_count : program->early_runs, b->slots);
 }
 
-void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out) {
+void batch_renew_bounds(batch *b) {
+    for (int k = 0; k < b->block->bound_count; k++)
+        bound_renew(b, k);
+}
+
+static void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out) {
     const hr_cell *cell = matrix->cells;
     for (int k = 0; k < matrix->lines; k++) {
         lanes here = in[matrix->node[k]], sum = splat(0);
@@ -95,7 +100,7 @@ static void add_bounds(batch *b, batch_errors *errors) {
     const hr_block *block = b->block;
     batch_errors sums = *errors;
     for (int k = 0; k < block->bound_count; k++) {
-        bound_state at = bound_at(b, k);
+        bound_state at = bound_renew(b, k);
         int v = block->bounds[k].variable;
         lanes stiffness = at.multiplier * at.inverse;
         b->diagonal[v] += stiffness;

@@ -54,6 +54,11 @@ step_pair batch_jump(batch *b) {
         b->step.aim[k] = splat(0);
     lanes whole = splat(1);
     batch_advance(b, (step_pair){whole, whole}, equal(whole, whole));
+    return batch_depth(b);
+}
+
+step_pair batch_depth(batch *b) {
+    const hr_block *block = b->block;
     step_pair depth = cones_depth(b);
     for (int k = 0; k < block->bound_count; k++) {
         depth.primal = larger(depth.primal, -b->slack[k]);
@@ -81,6 +86,7 @@ void batch_shift(batch *b, step_pair depth) {
 void batch_reheat(batch *b, lanes product) {
     const hr_block *block = b->block;
     lanes root = square_root(product);
+    lane_mask heated = less(splat(0), product);
     for (int k = 0; k < block->fixable_count; k++) {
         int v = block->fixable[k];
         b->value[v] = choose(is_fixed(b, v), b->slots[block->ranges[v].lower], b->value[v]);
@@ -89,8 +95,8 @@ void batch_reheat(batch *b, lanes product) {
         lane_mask on = is_on(b, &block->bounds[k]);
         lanes room = distance(b, &block->bounds[k]);
         lanes slack = larger(room, product / larger(b->multiplier[k], root));
-        b->slack[k] = choose(on, slack, splat(1));
-        b->multiplier[k] = only(on, product / slack);
+        b->slack[k] = choose(heated, choose(on, slack, splat(1)), b->slack[k]);
+        b->multiplier[k] = choose(heated, only(on, product / slack), b->multiplier[k]);
     }
     cones_shift(b, (step_pair){root, root});
 }
