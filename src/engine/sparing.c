@@ -16,7 +16,7 @@ enum {
 };
 
 static const double SHORT_STEP = 0.45, FEASIBLE = 1e-4;
-static const double SHARE_OF_GAP = 3, LARGEST_SHARE = 0.03;
+static const double SHARE_OF_GAP = 2, LARGEST_SHARE = 0.03;
 
 void hr_sparing_plan(hr_linked *linked, hr_residuals residuals) {
     hr_course *course = &linked->course;

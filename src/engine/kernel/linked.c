@@ -103,7 +103,7 @@ static lane_mask catch_up(turn *t, lane_mask behind) {
         batch_recover(b, &b->step);
         step_pair own = step_lengths(batch_crowding(b, &b->step), remaining, t->job->separate);
         batch_advance(b, own, behind);
-        behind &= less(TUNE(near, 3) * common, wanted) | less(smaller(own.primal, own.dual), splat(TUNE(whole, 0.9)));
+        behind &= less(TUNE(near, 5) * common, wanted) | less(smaller(own.primal, own.dual), splat(TUNE(whole, 0.8)));
     }
     return behind;
 }
@@ -117,7 +117,7 @@ static void advance(turn *t, step_pair length) {
     if (!any(behind))
         return;
     step_pair depth = batch_depth(b);
-    batch_reheat(b, only(behind, larger(splat(t->job->target), TUNE(heat, 0.1) * larger(depth.primal, depth.dual))));
+    batch_reheat(b, only(behind, larger(splat(t->job->target), TUNE(heat, 0.5) * larger(depth.primal, depth.dual))));
     behind = catch_up(t, behind);
     if (!any(behind))
         return;
