@@ -233,3 +233,13 @@ def test_threads_do_not_change_the_bits(hedgerow, write, text):
     runs = [hedgerow.solve(write("m.hr", text), *SSCA, "--threads", count) for count in (1, 3)]
     for key in ("objective", "first_stage", "duals", "policy"):
         assert runs[0][key] == runs[1][key]
+
+
+def test_a_long_table_is_sampled_by_its_probabilities(hedgerow, write):
+    count = 6000
+    weights = [2 * (k + 1) / count / (count + 1) for k in range(count)]
+    rows = "".join(f"{k / count},{weight}\n" for k, weight in enumerate(weights))
+    model = write("m.hr", "random d; var x; minimize c: E[(x - d)^2];")
+    result = hedgerow.solve(model, *SSCA, "--scenarios", write("t.csv", "d,probability\n" + rows))
+    assert result["scenarios"] == count
+    assert result["first_stage"]["x"] == near(2 / 3)

@@ -33,6 +33,8 @@ typedef struct {
     hr_judgement best, latest;
     double *earlier; /* the point of the check before the latest */
     int limit;
+    hr_pool *stock_pool; /* holds `stock`, the states of HR_STEADY_BATCHES iterations */
+    const hr_scenarios *stock;
 } run;
 
 /* So many independent states, or all of a table that has no more. */
@@ -44,6 +46,20 @@ static const hr_scenarios *draw(hr_pool *pool, const run *r, int64_t count, hr_s
         return hr_scenarios_sample(pool, task->team, task->written->randomness, sampling);
     return r->table->count <= count ? r->table
                                     : hr_scenarios_resample(pool, task->team, r->table, sampling);
+}
+
+/* A draw from a table of uneven probabilities reads all of it, so one draw serves many batches. */
+static const hr_scenarios *next_batch(hr_pool *pool, run *r, int iteration) {
+    int64_t count = hr_learner_batch(r->learner), place = iteration % HR_STEADY_BATCHES;
+    if (!r->table || r->table->even || r->table->count <= count * HR_STEADY_BATCHES)
+        return draw(pool, r, count, HR_STREAM_METHOD, iteration + 1);
+    if (!r->stock || !place) {
+        hr_pool_free(r->stock_pool);
+        r->stock_pool = hr_pool_child(r->task->pool);
+        r->stock = draw(r->stock_pool, r, count * HR_STEADY_BATCHES, HR_STREAM_METHOD,
+                        iteration - place + 1);
+    }
+    return hr_scenarios_slice(pool, r->task->team, r->stock, place * count, count);
 }
 
 /* At 128, 192, 256, 384 and so on. */
@@ -157,7 +173,7 @@ static hr_learning advance(hr_pool *pool, run *r, bool *done) {
     if (*done)
         return HR_LEARNING;
     /* A step that follows a check is not stopped, so that no save falls between the two. */
-    const hr_scenarios *batch = draw(pool, r, hr_learner_batch(l), HR_STREAM_METHOD, iteration + 1);
+    const hr_scenarios *batch = next_batch(pool, r, iteration);
     if (checks)
         memcpy(r->earlier, r->latest.point, (size_t)l->algorithm->point_size * sizeof *r->earlier);
     hr_learning outcome = hr_learner_step(l, batch, checks ? NULL : r->task->monitor);
@@ -215,13 +231,11 @@ static hr_answer failed_answer(const run *r, hr_learning outcome) {
 }
 
 static hr_answer solve(const hr_task *task) {
-    const hr_randomness *randomness = task->written->randomness;
-    bool draws = task->may_draw && hr_outcome_count(randomness) > COMPARED_STATES;
+
     run r = {.task = task,
-             .table = draws ? NULL : task->scenarios,
+             .table = task->may_draw ? NULL : task->scenarios,
              .limit = task->iterations ? task->iterations : DEFAULT_ITERATIONS};
-    if (task->may_draw && !draws)
-        r.table = hr_scenarios_enumerate(task->pool, task->team, randomness);
+
     const hr_scenarios *pilot = draw(task->pool, &r, PILOT_STATES, HR_STREAM_METHOD, 0);
     hr_learner *l = r.learner = hr_learner_create(task->pool, task, pilot);
     r.best = hr_judgement_create(task->pool, l);

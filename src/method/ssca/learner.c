@@ -81,7 +81,7 @@ void hr_learner_refresh(hr_learner *l) {
 }
 
 int64_t hr_learner_batch(const hr_learner *l) {
-    return l->batch ? l->batch : 32 + 8 * ((int64_t)l->counts->iteration / 80);
+    return l->batch ? l->batch : 32 + 8 * ((int64_t)l->counts->iteration / HR_STEADY_BATCHES);
 }
 
 static void blend(double *mean, const double *latest, size_t count, double weight) {

@@ -14,6 +14,10 @@ enum {
     HR_SSCA_OPTIONS,
 };
 
+enum {
+    HR_STEADY_BATCHES = 80, /* a batch changes size only at multiples of this iteration */
+};
+
 /* All are doubles, so that the whole state is one array. */
 typedef struct {
     double iteration;
