@@ -3,6 +3,8 @@
 # make test     install what is missing, build, and run the tests
 # make lint     check the format, and run the linters
 # make fuzz     run each libFuzzer target for FUZZ_SECONDS
+# make bench    install the peers, run them beside Hedgerow, and update docs/performance.md;
+#               BENCH="ROW... --FLAG..." goes to bench/compare.py, and bench-quick runs a small subset
 # make install  install under PREFIX
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
@@ -10,10 +12,11 @@ TARGET ?= all
 PREFIX ?= /usr/local
 FUZZ_SECONDS ?= 180
 VENV ?= .venv
+BENCH_VENV ?= $(BUILD)/bench/venv
 export VENV JOBS
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test lint fuzz install clean
+.PHONY: all demo test lint fuzz bench bench-quick install clean
 
 all: $(BUILD)/CMakeCache.txt
 	@cmake --build $(BUILD) --parallel $(JOBS) --target $(TARGET)
@@ -39,6 +42,14 @@ lint:
 fuzz:
 	@tools/setup build fuzz
 	tests/fuzz/run $(FUZZ_SECONDS)
+
+bench:
+	@VENV=$(BENCH_VENV) tools/setup build bench
+	@$(MAKE) all TARGET="all bench_peak"
+	$(BENCH_VENV)/bin/python bench/compare.py --binary $(BUILD)/hedgerow --folder $(BUILD)/bench $(BENCH)
+
+bench-quick:
+	@$(MAKE) bench BENCH="$(BENCH) --quick"
 
 install: all
 	cmake --install $(BUILD) --prefix $(PREFIX)

@@ -1,0 +1,320 @@
+"""The rows of the comparison. Each function measures one, and returns what the report needs."""
+
+import math
+import random
+import time
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from compare_runs import CORES, Job, Outcome, run, run_peer, time_hedgerow
+from local_runs import ROOT, Result
+
+EXAMPLES = ROOT / "examples"
+POWER = EXAMPLES / "power.hr"
+AGREEMENT = 1e-6  # the relative difference within which two objectives agree
+TRIAL_SECONDS = 15
+
+SIMPLEX = [
+    Job("clp", "Clp dual simplex", {"method": "simplex"}),
+    Job("highs", "HiGHS simplex", {"method": "simplex"}),
+]
+INTERIOR = [
+    Job("highs", "HiGHS interior point (HiPO)", {"method": "HiPO"}),
+    Job("highs", "HiGHS interior point (IPX)", {"method": "IPX"}),
+    Job("clp", "Clp barrier", {"method": "barrier"}),
+]
+
+Record = dict[str, Any]
+
+
+class Skipped(Exception):
+    """The row's outside data is missing."""
+
+
+@dataclass
+class Bench:
+    """What a row is run with."""
+
+    binary: Path
+    data: Path
+    work: Path  # for its input files
+    log: Path
+    shrink: int
+    patience: float
+    lp_patience: float
+    least_seconds: float
+    deadline: float  # on time.monotonic(); only the linear programs heed it
+
+    def size(self, scenarios: int) -> int:
+        return max(10, scenarios // self.shrink)
+
+    def outside(self, name: str) -> Path:
+        if not (self.data / name).exists():
+            raise Skipped(f"{self.data / name} is missing; --data names its folder")
+        return self.data / name
+
+    def time(self, command: str, *arguments: object, threads: int = CORES) -> Result:
+        result = time_hedgerow(self.binary, command, *arguments, "--threads", threads)
+        print(
+            f"  Hedgerow, {result['scenarios']:,} scenarios: {result['seconds']:.3g} s", flush=True
+        )
+        return result
+
+    def write(self, command: str, name: str, *arguments: object) -> Path:
+        run(self.binary, command, *arguments, "--output", self.work / name)
+        return self.work / name
+
+    def limit(self, ours: Result, target: float) -> float:
+        return float(max(self.least_seconds, self.patience * target * ours["seconds"]))
+
+    def race(self, jobs: list[Job], inputs: dict[str, object], limit: float) -> list[Outcome]:
+        """Once a job has finished, the later ones get no longer than its time."""
+        outcomes: list[Outcome] = []
+        for job in jobs:
+            outcomes.append(run_peer(job, inputs, min([limit, *map(rank, outcomes)]), self.log))
+        return outcomes
+
+
+def rank(outcome: Outcome) -> float:
+    return outcome.seconds if outcome.status == "solved" else math.inf
+
+
+def difference(ours: Result, outcome: Outcome) -> float | None:
+    """How far the peer's objective lies above ours, relative to it."""
+    if outcome.objective is None:
+        return None
+    return float((outcome.objective - ours["objective"]) / abs(ours["objective"]))
+
+
+def versus(work: str, target: float, ours: Result, outcomes: list[Outcome]) -> Record:
+    """The fastest peer that reached our objective counts, or else the least lower bound."""
+    timed = [outcome for outcome in outcomes if outcome.status in ("solved", "stopped")]
+    if not timed:
+        raise RuntimeError("every method of the peer failed")
+    solved = [outcome for outcome in timed if outcome.status == "solved"]
+    agreeing = [outcome for outcome in solved if abs(difference(ours, outcome) or 0) <= AGREEMENT]
+    best = min(agreeing or solved or timed, key=lambda outcome: outcome.seconds)
+    # One that was stopped sooner might still have beaten it.
+    sooner = [o.seconds for o in timed if o.status == "stopped" and o.seconds < 0.8 * best.seconds]
+    return {
+        "work": work,
+        "target": target,
+        "scenarios": ours["scenarios"],
+        "seconds": ours["seconds"],
+        "iterations": ours.get("iterations"),
+        "objective": ours["objective"],
+        "convex": ours["status"] == "optimal",
+        "peer": best.name,
+        "peer_seconds": min([best.seconds, *sooner]),
+        "bound": best.status == "stopped" or bool(sooner),
+        "difference": difference(ours, best),
+        "outcomes": [asdict(outcome) for outcome in outcomes],
+    }
+
+
+def trial_record(ours: Result, outcomes: list[Outcome]) -> Record:
+    """A trial also checks the objective, in case no peer finishes at full size."""
+    return {
+        "scenarios": ours["scenarios"],
+        "difference": difference(ours, min(outcomes, key=rank)),
+        "outcomes": [asdict(outcome) for outcome in outcomes],
+    }
+
+
+def tune(
+    bench: Bench, job: Job, choices: dict[str, list[str]], inputs: dict[str, object]
+) -> tuple[Job, list[Outcome]]:
+    """The fastest settings, found by varying one at a time from each list's first."""
+    best = replace(job, settings={name: values[0] for name, values in choices.items()})
+    outcomes = bench.race([best], inputs, 4 * TRIAL_SECONDS)
+    for name, values in choices.items():
+        for value in values[1:]:
+            other, record = (
+                replace(best, settings={**best.settings, name: value}),
+                min(map(rank, outcomes)),
+            )
+            outcomes += bench.race([other], inputs, min(record, TRIAL_SECONDS))
+            if rank(outcomes[-1]) < record:
+                best = other
+    return best, outcomes
+
+
+def tuned_peer(
+    bench: Bench,
+    model: list[object],
+    scenarios: int,
+    job: Job,
+    choices: dict[str, list[str]],
+    inputs: dict[str, object],
+    work: str,
+    target: float,
+) -> Record:
+    """A peer that reads a scenario table, tuned at a tenth of the size."""
+
+    def prepare(count: int) -> tuple[Result, dict[str, object]]:
+        table = bench.write("sample", "table.csv", *model, "--samples", count)
+        return bench.time("solve", *model, "--samples", count), {**inputs, "table": table}
+
+    small, files = prepare(bench.size(scenarios // 10))
+    job, tried = tune(bench, job, choices, files)
+    ours, files = prepare(bench.size(scenarios))
+    outcomes = bench.race([job], files, bench.limit(ours, target))
+    return {**versus(work, target, ours, outcomes), "trial": trial_record(small, tried)}
+
+
+def ipopt(name: str, bench: Bench) -> Record:
+    job = Job("ipopt", "Ipopt ({ordering}, {barrier}, {scaling})", grace=1.5)
+    choices = {
+        "ordering": ["QAMD", "METIS", "AMD", "AMF"],
+        "barrier": ["adaptive", "monotone"],
+        "scaling": ["unscaled", "scaled"],
+    }
+    model: list[object] = [EXAMPLES / f"{name}.hr"]
+    return tuned_peer(bench, model, 10_000, job, choices, {"model": name}, f"{name}.hr", 100)
+
+
+def portfolio(bench: Bench) -> Record:
+    prices = bench.outside("data/prices.csv")
+    model = [EXAMPLES / "portfolio.hr", "--set", "gamma=0", "--set", f"price={prices}"]
+    job, choices = (
+        Job("clarabel", "Clarabel ({factorization})", grace=1.3),
+        {"factorization": ["faer", "qdldl"]},
+    )
+    work = "portfolio.hr, gamma=0"
+    return tuned_peer(bench, [*model], 5_000, job, choices, {"prices": prices}, work, 20)
+
+
+def farmer(bench: Bench) -> Record:
+    """Each yield is uniform within a fifth of the textbook's mean."""
+    draw, table = random.Random(1), bench.work / "yields.csv"
+    lines = ["yield[wheat],yield[corn],yield[beets]"]
+    for _ in range(bench.size(1_000)):
+        lines.append(",".join(str(mean * draw.uniform(0.8, 1.2)) for mean in (2.5, 3, 20)))
+    table.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    ours = bench.time("solve", EXAMPLES / "farmer.hr", "--scenarios", table)
+    jobs = [
+        Job("sppy", "mpi-sppy {method} (bundles of {bundle})", {"method": m, "bundle": b}, CORES)
+        for m in ("L-shaped", "progressive hedging")
+        for b in (100, 20)
+    ]
+    outcomes = bench.race(jobs, {"table": table}, bench.limit(ours, 100))
+    return versus("farmer.hr", 100, ours, outcomes)
+
+
+def power_decision(bench: Bench) -> Path:
+    return bench.write("solve", "decision.json", POWER, "--samples", bench.size(1_000), "--seed", 2)
+
+
+def evaluation(bench: Bench) -> Record:
+    """Both read the same table, and our time includes the reading."""
+    decision = power_decision(bench)
+    table = bench.write("sample", "table.csv", POWER, "--samples", bench.size(50_000))
+    ours = bench.time("evaluate", POWER, "--solution", decision, "--scenarios", table, threads=1)
+    job = Job("highs", "HiGHS from the last basis", grace=3)
+    outcomes = bench.race([job], {"solution": decision, "table": table}, bench.limit(ours, 20))
+    return versus("evaluating power.hr, one thread", 20, ours, outcomes)
+
+
+def order_lp_methods(bench: Bench, folder: Path, scenarios: int) -> tuple[list[Job], Record]:
+    """The best simplex and the best interior-point method of a small trial, then the rest."""
+    model = [folder, "--samples", bench.size(min(500, scenarios // 10))]
+    ours = bench.time("solve", *model)
+    inputs: dict[str, object] = {"mps": bench.write("export", "form.mps", *model)}
+    tried = bench.race(SIMPLEX, inputs, TRIAL_SECONDS) + bench.race(INTERIOR, inputs, TRIAL_SECONDS)
+    times = {outcome.name: rank(outcome) for outcome in tried}
+
+    def by_time(job: Job) -> float:
+        return times[job.name]
+
+    leaders = sorted([min(INTERIOR, key=by_time), min(SIMPLEX, key=by_time)], key=by_time)
+    rest = sorted((job for job in INTERIOR + SIMPLEX if job not in leaders), key=by_time)
+    return leaders + rest, trial_record(ours, tried)
+
+
+def linear(name: str, scenarios: int, sampled: bool, bench: Bench) -> Record:
+    """The trial's two leaders always run, and the other methods while the deadline allows."""
+    folder = bench.outside(f"smps/{name}")
+    jobs, trial = order_lp_methods(bench, folder, scenarios)
+    model = (
+        [folder, "--samples", bench.size(scenarios)] if sampled or bench.shrink > 1 else [folder]
+    )
+    ours = bench.time("solve", *model)
+    if ours["scenarios"] != bench.size(scenarios):
+        raise RuntimeError(f"Hedgerow took {ours['scenarios']} scenarios")
+    inputs: dict[str, object] = {"mps": bench.write("export", "form.mps", *model)}
+    affordable = max((bench.deadline - time.monotonic()) / 2.2, bench.patience * ours["seconds"])
+    limit = min(max(bench.least_seconds, bench.lp_patience * ours["seconds"]), affordable)
+    outcomes: list[Outcome] = []
+    for job in jobs:
+        limit = min([limit, *map(rank, outcomes)])
+        timed = sum(outcome.status != "failed" for outcome in outcomes)
+        if timed >= 2 and time.monotonic() + limit > bench.deadline:
+            outcomes.append(Outcome(job.name, "skipped"))
+        else:
+            outcomes += bench.race([job], inputs, limit)
+    return {**versus(name, 1, ours, outcomes), "trial": trial, "linear": True}
+
+
+def figure(what: str, detail: str, value: float, **goal: float) -> Record:
+    """One of Hedgerow's own figures. `goal` is `least` or `most`."""
+    return {"what": what, "detail": detail, "value": value, **goal}
+
+
+def speed_up(what: str, slow: Result, fast: Result, least: float) -> Record:
+    if not math.isclose(slow["objective"], fast["objective"], rel_tol=AGREEMENT):
+        raise RuntimeError(f"the objectives differ: {slow['objective']}, {fast['objective']}")
+    what += f", {fast['scenarios']:,} scenarios"
+    detail = f"{fast['seconds']:.3g} s against {slow['seconds']:.3g} s"
+    return {"figures": [figure(what, detail, slow["seconds"] / fast["seconds"], least=least)]}
+
+
+def threads(bench: Bench, name: str, *model: object) -> Record:
+    one, two = (bench.time("solve", *model, threads=count) for count in (1, 2))
+    return speed_up(f"speed of two threads over one: {name}", one, two, 1.7)
+
+
+def power_threads(bench: Bench) -> Record:
+    return threads(bench, "power.hr", POWER, "--samples", bench.size(100_000))
+
+
+def storm_threads(bench: Bench) -> Record:
+    fewer = ["--samples", bench.size(1_000)] if bench.shrink > 1 else []
+    return threads(bench, "stormG2-1000", bench.outside("smps/stormG2-1000"), *fewer)
+
+
+def lanes(bench: Bench) -> Record:
+    widest = run(bench.binary, "check", POWER)["lanes"]
+    model = [POWER, "--solution", power_decision(bench), "--samples", bench.size(50_000)]
+    one, all_ = (bench.time("evaluate", *model, "--lanes", n, threads=1) for n in (1, widest))
+    return speed_up(f"speed of {widest} lanes over one: evaluating power.hr", one, all_, 4)
+
+
+def two_sizes(bench: Bench, name: str, few: int, many: int) -> tuple[Result, Result, str]:
+    small, large = (
+        bench.time("solve", EXAMPLES / name, "--samples", bench.size(count))
+        for count in (few, many)
+    )
+    return small, large, f"{name}, {large['scenarios']:,} scenarios over {small['scenarios']:,}"
+
+
+def growth(bench: Bench) -> Record:
+    small, large, sizes = two_sizes(bench, "power-tilted.hr", 1_000, 100_000)
+    few, many = small["iterations"], large["iterations"]
+    return {
+        "figures": [figure(f"iterations: {sizes}", f"{many} against {few}", many / few, most=2)]
+    }
+
+
+def scale(bench: Bench) -> Record:
+    small, large, sizes = two_sizes(bench, "power.hr", 50_000, 500_000)
+    low, high = (1e6 * r["seconds"] / r["scenarios"] / r["iterations"] for r in (small, large))
+    pace = f"{high:.3g} µs against {low:.3g} µs"
+    memory = f"peak memory in GB: power.hr, {large['scenarios']:,} scenarios"
+    whole = f"{large['seconds']:.3g} s and {large['iterations']} iterations in all"
+    return {
+        "figures": [
+            figure(f"time for each scenario and iteration: {sizes}", pace, high / low, most=1.5),
+            figure(memory, whole, large["megabytes"] / 1000, most=3),
+        ]
+    }
