@@ -68,7 +68,7 @@ hr_apart *hr_apart_create(hr_pool *pool, const hr_team *team, const hr_problem *
                    .random_count = typical->scenarios->width,
                    .local_count = problem->local_count,
                    .output_count = output_count,
-                   .regularization = 1},
+                   .regularization = form.cone_count ? HR_LIGHT_REGULARIZATION : HR_FIRM_REGULARIZATION},
         .outputs = hr_program_compile(pool, copy->graph, outputs, output_count, 0),
         .solves = job != HR_APART_EVALUATE};
     equip(apart, &apart->work.common, apart->work.outputs->slot_count);

@@ -56,7 +56,7 @@ typedef struct {
     int bound_count;
     int *fixable; /* the variables whose two sides may be equal */
     int fixable_count;
-    bool *strict;
+    hr_confinement *strict;
     hr_cone_span *cones;
     int cone_count;
     int scaling_size, cone_work_size;

@@ -95,7 +95,7 @@ static void lay_out(builder *b) {
         lay_out_border(b);
     form->linear = HR_NEW(b->pool, hr_node, extent->nodes);
     form->bend = HR_NEW(b->pool, hr_node, extent->nodes);
-    form->strict = HR_NEW(b->pool, bool, extent->nodes);
+    form->strict = HR_NEW(b->pool, hr_confinement, extent->nodes);
     form->lower = HR_NEW(b->pool, hr_node, extent->rows_end);
     form->upper = HR_NEW(b->pool, hr_node, extent->rows_end);
 }
@@ -174,7 +174,8 @@ static void add_curvature(builder *b) {
     hr_sum gradient = hr_gradient(b->pool, b->graph, b->smooth, b->variables);
     for (int t = 0; t < gradient.count; t++) {
         int i = node_of(b, gradient.terms[t].atom);
-        b->form.is_curved = b->form.strict[i] = true;
+        b->form.is_curved = true;
+        b->form.strict[i] = HR_INSIDE_AND_SMALL;
         b->form.bend[i] = gradient.terms[t].coefficient;
         hr_sum second = hr_gradient(b->pool, b->graph, b->form.bend[i], b->variables);
         for (int u = 0; u < second.count; u++) {

@@ -36,6 +36,13 @@ typedef struct {
     int own, means, nodes;     /* where the border, and its mean rows, begin and end */
 } hr_extent;
 
+/* Whether a column may leave its bounds on the way to a solution. */
+typedef enum {
+    HR_LOOSE,
+    HR_INSIDE,
+    HR_INSIDE_AND_SMALL, /* the argument of a smooth term, which may overflow far from zero */
+} hr_confinement;
+
 typedef enum {
     HR_FORM_FIRST,  /* the first stage, with the mean rows after its own */
     HR_FORM_LINKED, /* a scenario, with x and the prices as a border */
@@ -52,7 +59,7 @@ typedef struct {
     hr_node *linear, *bend;        /* for each node; `bend` comes from smooth terms */
     hr_node *lower, *upper;        /* for each column and row */
     hr_node constant;              /* the cost, less its linear and quadratic terms */
-    bool *strict;                  /* for each node: a column that must stay inside its bounds */
+    hr_confinement *strict;        /* for each node */
     bool is_curved;
     hr_cone_span *cones;
     int cone_count;

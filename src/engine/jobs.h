@@ -5,6 +5,14 @@
 
 #include "engine/block.h"
 
+/* Of the columns. A given x can leave a scenario without an interior, which takes the firm one; the
+ * light one lets cones and rare scenarios converge further. */
+#define HR_LIGHT_REGULARIZATION 1e-10
+#define HR_FIRM_REGULARIZATION 1e-7
+
+/* Below this relative gap, a lack of progress is put down to rounding, and directions are refined. */
+#define HR_NEAR_THE_END 1e-4
+
 typedef struct {
     const hr_block *block;
     const hr_inputs *inputs;
@@ -50,6 +58,8 @@ typedef enum {
     HR_PHASE_CORRECT, /* retarget, and find the direction */
     HR_PHASE_WIDEN,   /* condense Gondzio's corrector */
     HR_PHASE_WIDER,   /* find its direction */
+    HR_PHASE_DEFECT,  /* condense what the direction leaves of Newton's equations */
+    HR_PHASE_REFINE,  /* add the correction for that */
     HR_PHASE_TRY,     /* measure the merit of a step */
     HR_PHASE_VISIT,
 } hr_phase;
@@ -115,7 +125,7 @@ typedef struct {
     int sums;            /* where the maxima begin */
     double least_weight; /* of a scenario */
     bool relative;       /* measure relative errors, which costs more */
-    const double *border_step;
+    const double *border_step, *border_correction;
     double primal, dual; /* step lengths */
     double keep, target;
     double reach;  /* a scenario whose step goes further toward its boundary is left behind */

@@ -8,11 +8,13 @@ typedef struct {
     double least_weight;
 } blocks;
 
+/* Outside its bounds, x may make a nonconvex model's recourse unbounded. */
 static void mark_strict(const hr_problem *problem, hr_form *first, const hr_form *second) {
+    for (int j = 0; j < first->extent.columns && !problem->convex; j++)
+        first->strict[j] = first->strict[j] ? first->strict[j] : HR_INSIDE;
     for (int v = second->extent.own; v < second->extent.means; v++)
-        first->strict[second->border_source[v - second->extent.own]] |= second->strict[v];
-    for (int j = 0; j < first->extent.columns; j++)
-        first->strict[j] |= !problem->convex; /* outside its bounds, x may make the recourse unbounded */
+        if (second->strict[v])
+            first->strict[second->border_source[v - second->extent.own]] = second->strict[v];
 }
 
 static blocks compile(hr_pool *pool, const hr_team *team, const hr_problem *original,
@@ -20,7 +22,7 @@ static blocks compile(hr_pool *pool, const hr_team *team, const hr_problem *orig
     hr_pool *scratch = hr_pool_child(pool);
     hr_problem *problem = hr_problem_copy(scratch, original);
     const hr_scenarios *scenarios = inputs->scenarios;
-    blocks made = {.least_weight = TUNE(lw, HR_LEAST_WEIGHT) * scenarios->total / (double)scenarios->count};
+    blocks made = {.least_weight = HR_LEAST_WEIGHT * scenarios->total / (double)scenarios->count};
     hr_form first = hr_make_form(scratch, problem, HR_FORM_FIRST, HR_ONE);
     hr_form second = hr_make_form(scratch, problem, HR_FORM_LINKED, HR_ONE);
     hr_scales first_scales, second_scales;
@@ -79,7 +81,7 @@ static void equip_root(hr_linked *linked, const hr_block *block) {
 
 static void equip_border(hr_linked *linked, const hr_block *block) {
     int count = linked->border_count = block->extent.nodes - block->extent.own;
-    double **vectors[] = {&linked->border, &linked->border_step, &linked->plain, &linked->bent,
+    double **vectors[] = {&linked->border, &linked->border_step, &linked->border_correction, &linked->plain, &linked->bent,
                           &linked->centering};
     for (int k = 0; k < HR_LENGTH(vectors); k++)
         *vectors[k] = HR_NEW(linked->pool, double, count);
@@ -97,9 +99,10 @@ static void equip_scenarios(hr_linked *linked, batch b) {
                             .inputs = &linked->inputs,
                             .random_count = b.random_count,
                             .local_count = b.local_count - 1,
-                            .border = linked->border,
+                            .border = linked->border, .regularization = HR_LIGHT_REGULARIZATION,
                             .output_count = extent->columns + extent->members_end + 1};
     work->border_step = linked->border_step;
+    work->border_correction = linked->border_correction;
     work->kept_bytes = batch_carve_kept(&b, NULL) * vector_bytes;
     work->spare_bytes = direction_carve(&b.step, b.block, NULL) * vector_bytes;
     hr_equip_job(pool, linked->team, &work->common,

@@ -21,6 +21,7 @@ typedef struct {
     double tether;     /* the strength of the pull toward the start */
     double cost_size;  /* the unit of that strength */
     double last_step;
+    double strained; /* 1 once directions need refining */
     double sparing;                  /* an hr_sparing */
     double least_products, stagnant; /* while sparing, and the iterations since */
     double best, idle; /* the least error so far, and the iterations since */
@@ -39,7 +40,7 @@ struct hr_linked {
     hr_linked_work work;
     int64_t batches;
     int border_count;
-    double *border, *border_step;
+    double *border, *border_step, *border_correction;
     double *totals;
     double *plain, *bent, *centering; /* the scenarios' condensed right-hand sides */
     double long_enough; /* a shorter step is worth one of Gondzio's correctors */
@@ -76,12 +77,14 @@ void hr_root_damp(hr_linked *linked, double share);
  * and the scenarios' `condensed + target * centering`. */
 void hr_root_direct(hr_linked *linked, const direction *aims, const double *condensed,
                     double target, direction *d);
+/* Refines the direction, which came from an unshifted matrix. Returns the scenarios' crowding. */
+step_pair hr_root_refine(hr_linked *linked);
 /* The change of the whole merit at a trial step. */
 merit_change hr_root_try(hr_linked *linked, double length, double target);
 
 /* ---- sparing.c ---- */
 
-void hr_sparing_plan(hr_linked *linked, hr_residuals residuals);
+void hr_sparing_plan(hr_linked *linked, double infeasibility, double gap);
 /* Runs a phase that finds a direction, and returns the crowding of the scenarios not spared. */
 step_pair hr_sparing_sweep(hr_linked *linked, hr_phase phase);
 /* After a step; true if the solve must start again. */

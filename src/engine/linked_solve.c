@@ -14,12 +14,15 @@ enum {
     MOST_LINGERING = 30, /* iterations spent trying to leave a saddle */
     MOST_DAMPINGS = 3,
     MOST_CORRECTORS = 2,
+    REFINEMENTS = 2,
     MOST_ATTEMPTS = 20,
     ATTEMPTS_WITH_CORRECTOR = 2,
 };
 
 /* Negative curvature below this, in scaled units, cannot be told from rounding. */
 static const double FLAT = 1e-6;
+/* What a warm start raises each product to. */
+static const double WARM_PRODUCT = 1e-3;
 /* A step this short has made no use of its direction. */
 static const double JAMMED = 0.1;
 
@@ -64,7 +67,7 @@ static standing start_cold(hr_linked *linked) {
     batch *root = &linked->root;
     linked->course.best = INFINITY;
     linked->course.last_step = 1;
-    linked->course.relative = linked->course.idle = 0;
+    linked->course.relative = linked->course.idle = linked->course.strained = 0;
     linked->course.sparing = fmin(linked->course.sparing, HR_SPARING_NOT_YET);
     batch_place(root);
     hr_tether_place(linked);
@@ -78,7 +81,7 @@ static standing start_cold(hr_linked *linked) {
 }
 
 static standing start_warm(hr_linked *linked) {
-    linked->work.target = TUNE(reheat, 1e-3);
+    linked->work.target = WARM_PRODUCT;
     batch_reheat(&linked->root, linked->work.target);
     return factor_scenarios(linked, HR_OPEN_REHEAT, (step_pair){0});
 }
@@ -115,8 +118,8 @@ static step_pair correct(hr_linked *linked, double bent) {
 static bool widen(hr_linked *linked, double remaining, step_pair *length) {
     batch *root = &linked->root;
     hr_linked_work *work = &linked->work;
-    work->primal = fmin(1, TUNE(gm, 1.5) * length->primal + TUNE(ga, 0.2));
-    work->dual = fmin(1, TUNE(gm, 1.5) * length->dual + TUNE(ga, 0.2));
+    work->primal = fmin(1, 1.5 * length->primal + 0.2);
+    work->dual = fmin(1, 1.5 * length->dual + 0.2);
     batch_widen(root, (step_pair){work->primal, work->dual}, work->target, &linked->spare);
     hr_linked_sweep(linked, HR_PHASE_WIDEN);
     hr_root_direct(linked, &linked->spare, hr_linked_border_sums(linked, HR_BORDER_CONDENSED), 0,
@@ -173,13 +176,28 @@ static bool needs_search(const hr_linked *linked) {
     return !linked->convex && linked->spared == 0 && (linked->shift > 0 || linked->course.idle > 0);
 }
 
+/* Lengthens a short step: near the end by refinement, and before that by Gondzio's correctors. */
+static step_pair improve(hr_linked *linked, const standing *now, double remaining, step_pair length) {
+    hr_course *course = &linked->course;
+    bool plain = linked->shift + linked->damping + linked->spared == 0;
+    if (now->residuals.gap < HR_NEAR_THE_END && (course->idle > 1 || shorter(length) < JAMMED / 4))
+        course->strained = 1;
+    for (int k = 0; k < REFINEMENTS && plain && course->strained != 0; k++) {
+        step_pair crowding = hr_root_refine(linked);
+        crowding = worse(crowding, batch_crowding(&linked->root, &linked->root.step));
+        length = step_lengths(crowding, remaining, linked->work.separate);
+    }
+    for (int k = 0; k < MOST_CORRECTORS && shorter(length) < linked->long_enough; k++)
+        if (!widen(linked, remaining, &length))
+            break;
+    return length;
+}
+
 static standing take_step(hr_linked *linked, const standing *now, double tolerance) {
     hr_linked_work *work = &linked->work;
     double remaining, keep = aim(linked, now, tolerance, &remaining);
     step_pair length = step_lengths(correct(linked, keep), remaining, work->separate);
-    for (int k = 0; k < MOST_CORRECTORS && shorter(length) < linked->long_enough; k++)
-        if (!widen(linked, remaining, &length))
-            break;
+    length = improve(linked, now, remaining, length);
     if (needs_search(linked))
         length = search(linked, now, length);
     if (TUNE(log, 0))
@@ -197,10 +215,10 @@ static standing take_step(hr_linked *linked, const standing *now, double toleran
 static standing iterate(hr_linked *linked, const standing *now, double tolerance) {
     hr_course *course = &linked->course;
     course->iteration++;
-    course->relative = course->relative != 0 || now->residuals.gap < TUNE(relat, 30) * tolerance;
+    course->relative = course->relative != 0 || now->residuals.gap < 30 * tolerance;
     if (now->residuals.gap > 0.1)
         course->cost_size = 1 + fabs(now->cost);
-    hr_sparing_plan(linked, now->residuals);
+    hr_sparing_plan(linked, now->errors.primal, relative_gap(linked->root.block, now->errors.products, now->cost));
     standing next = take_step(linked, now, tolerance);
     if (hr_sparing_failed(linked, next.errors.products))
         return start_cold(linked);
@@ -294,7 +312,6 @@ static hr_linked_result report(hr_linked *linked, hr_linked_end end, standing no
 static standing begin(hr_linked *linked, const hr_linked_settings *settings, bool warm) {
     linked->course = (hr_course){.best = INFINITY, .cost_size = 1, .last_step = 1};
     hr_tether_tie(linked, warm ? NULL : settings->start);
-    linked->work.common.regularization = 1;
     if (!hr_checkpoint_resumes(settings->checkpoint))
         return warm ? start_warm(linked) : start_cold(linked);
     hr_linked_restore(linked, settings->checkpoint);

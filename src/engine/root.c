@@ -85,7 +85,7 @@ static double find_shift(hr_linked *linked) {
         double middle = sqrt(low * high);
         *(factor_shifted(linked, middle) ? &high : &low) = middle;
     }
-    return TUNE(shiftby, 1.7) * high;
+    return 1.7 * high;
 }
 
 static double column_dot(const batch *root, const double *a, const double *b) {
@@ -160,6 +160,24 @@ void hr_root_direct(hr_linked *linked, const direction *aims, const double *cond
     batch_recover(root, d);
     for (int k = 0; k < linked->border_count; k++)
         linked->border_step[k] = root->solution[border_source(linked)[k]];
+}
+
+step_pair hr_root_refine(hr_linked *linked) {
+    batch *root = &linked->root;
+    hr_linked_sweep(linked, HR_PHASE_DEFECT);
+    for (int slot = root->block->given_slot; slot < root->block->slot_count; slot++)
+        root->slots[slot] = 0; /* the sweep has the scenarios' part of the product */
+    batch_set_defect(root, NULL);
+    add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_CONDENSED), -1, root->rhs);
+    batch_solve(root, NULL);
+    for (int k = 0; k < linked->border_count; k++)
+        linked->border_correction[k] = root->solution[border_source(linked)[k]];
+    batch_add_correction(root, true);
+    batch_gather(root);
+    step_pair crowding = hr_linked_sweep(linked, HR_PHASE_REFINE);
+    for (int k = 0; k < linked->border_count; k++)
+        linked->border_step[k] += linked->border_correction[k];
+    return crowding;
 }
 
 merit_change hr_root_try(hr_linked *linked, double length, double target) {

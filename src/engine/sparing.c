@@ -18,14 +18,14 @@ enum {
 static const double SHORT_STEP = 0.45, FEASIBLE = 1e-4;
 static const double SHARE_OF_GAP = 2, LARGEST_SHARE = 0.03;
 
-void hr_sparing_plan(hr_linked *linked, hr_residuals residuals) {
+void hr_sparing_plan(hr_linked *linked, double infeasibility, double gap) {
     hr_course *course = &linked->course;
     const hr_scenarios *scenarios = linked->inputs.scenarios;
-    double share = fmin(TUNE(qmax, LARGEST_SHARE), TUNE(q, SHARE_OF_GAP) * residuals.gap);
+    double share = fmin(LARGEST_SHARE, TUNE(q, SHARE_OF_GAP) * gap);
     bool possible = !linked->is_curved && !linked->work.common.block->cone_count &&
-                    share * (double)scenarios->count >= (course->sparing == HR_SPARING_BEGUN ? 1 : TUNE(many, 12));
+                    share * (double)scenarios->count >= (course->sparing == HR_SPARING_BEGUN ? 1 : 12);
     if (course->sparing == HR_SPARING_NOT_YET && possible && course->last_step < TUNE(short, SHORT_STEP) &&
-        residuals.primal < TUNE(feas, FEASIBLE)) {
+        infeasibility < FEASIBLE) {
         course->sparing = HR_SPARING_BEGUN;
         course->least_products = INFINITY;
     }

@@ -29,7 +29,7 @@ void hr_tether_tie(hr_linked *linked, const double *start) {
             linked->anchor[v] = clamp(start[v] / root->block->unit[v], root->slots[sides.lower],
                                       root->slots[sides.upper]);
     }
-    linked->course.tether = start ? TUNE(strength, FIRST_STRENGTH) : 0;
+    linked->course.tether = start ? FIRST_STRENGTH : 0;
 }
 
 void hr_tether_place(hr_linked *linked) {
@@ -64,11 +64,11 @@ double hr_tether_add(const hr_linked *linked, double *gradient, double *curvatur
 
 hr_tether_state hr_tether_review(hr_linked *linked, double gap, double products) {
     hr_course *course = &linked->course;
-    if (course->tether == 0 || !(gap < TUNE(rough, ROUGH_GAP)))
+    if (course->tether == 0 || !(gap < ROUGH_GAP))
         return HR_TETHER_AS_IT_WAS;
     /* What the tether's force would gain over a whole range. */
     double pull = sqrt(2 * hr_tether_add(linked, NULL, NULL) * course->tether * course->cost_size);
-    if (pull <= TUNE(slack, 3) * products || course->tether < 1e-4) {
+    if (pull <= 3 * products || course->tether < 1e-4) {
         course->tether = 0;
         return HR_TETHER_DROPPED;
     }
@@ -76,6 +76,6 @@ hr_tether_state hr_tether_review(hr_linked *linked, double gap, double products)
         return HR_TETHER_AS_IT_WAS;
     for (int v = 0; v < linked->root.block->extent.columns; v++)
         linked->anchor[v] = linked->root.value[v];
-    course->tether /= TUNE(weaken, WEAKENING);
+    course->tether /= WEAKENING;
     return HR_TETHER_MOVED;
 }

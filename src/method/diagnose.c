@@ -282,7 +282,8 @@ static void check_unbounded(const inquiry *q) {
         confine(problem, &problem->first, q->first_sizes, times);
         confine(problem, &problem->second, q->second_sizes, times);
         attempt a = solve_linked(q, scratch, problem, q->task->scenarios, TRUSTED);
-        cost[box] = a.result.residuals.primal <= TRUSTED ? a.result.objective : NAN;
+        /* Rounding in the rows grows with the box. */
+        cost[box] = a.result.residuals.primal <= fmax(TRUSTED, 1e-10 * times) ? a.result.objective : NAN;
         hr_pool_free(scratch);
     }
     double early = cost[0] - cost[1], late = cost[1] - cost[2];

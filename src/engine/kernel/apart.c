@@ -1,6 +1,5 @@
 /* Mehrotra's predictor-corrector method on each lane by itself. A lane that has ended stands still,
  * so a scenario's answer does not depend on its neighbours. */
-#include <stdio.h>
 #include <string.h>
 #include "engine/kernel/run.h"
 #include "engine/kernel/scenarios.h"
@@ -19,6 +18,7 @@ static const double EDGE = 5e-7;
 
 typedef struct {
     lane_mask running, solved;
+    lane_mask strained; /* near the end, but no longer gaining */
     lanes primal, dual, gap; /* relative, where solved */
     lanes iterations;
     lanes best, idle; /* the least absolute error so far, and the iterations since */
@@ -62,6 +62,7 @@ static void judge(batch *b, batch_errors errors, double tolerance, progress *p) 
         p->gap = choose(close, gap, p->gap);
         p->solved |= close;
     }
+    p->strained |= opposite(better) & less(gap, splat(HR_NEAR_THE_END));
     p->best = choose(better, error, p->best);
     p->idle = choose(better, splat(0), p->idle + 1);
     p->running &= opposite(close) & less(p->idle, splat(PATIENCE)) & is_finite(gap);
@@ -85,7 +86,7 @@ static lanes search(batch *b, lanes length, lanes target, lanes products, lane_m
     return length;
 }
 
-static void iterate(batch *b, batch_errors errors, double tolerance, lane_mask running) {
+static void iterate(batch *b, batch_errors errors, double tolerance, const progress *p) {
     const hr_block *block = b->block;
     batch_factor(b, false);
     find_direction(b, NULL);
@@ -93,11 +94,15 @@ static void iterate(batch *b, batch_errors errors, double tolerance, lane_mask r
     lanes target = next_target(block, errors, remaining, b->facts->cost, tolerance);
     batch_retarget(b, splat(1), target);
     find_direction(b, &b->step);
+    if (any(p->running & p->strained)) {
+        batch_set_defect(b, NULL);
+        batch_solve(b, NULL);
+        batch_add_correction(b, p->strained);
+    }
     step_pair length = step_lengths(batch_crowding(b, &b->step), remaining, block->is_linear);
     if (block->is_curved)
-        length.primal = length.dual = search(b, length.primal, target, errors.products, running);
-    if (TUNE(alog, 0)) fprintf(stderr, "cost %.8e p %.1e d %.1e prod %.1e mis %.1e rem %.3f a %.3f %.3f run %d\n", LANE(b->facts->cost,0), LANE(errors.primal,0), LANE(errors.dual,0), LANE(errors.products,0), LANE(errors.mismatch,0), LANE(remaining,0), LANE(length.primal,0), LANE(length.dual,0), any(running));
-    batch_advance(b, length, running);
+        length.primal = length.dual = search(b, length.primal, target, errors.products, p->running);
+    batch_advance(b, length, p->running);
 }
 
 static progress solve(batch *b, const hr_apart_work *job, lane_mask real) {
@@ -108,7 +113,7 @@ static progress solve(batch *b, const hr_apart_work *job, lane_mask real) {
         judge(b, errors, job->tolerance, &p);
         if (!any(p.running) || iteration == MOST_ITERATIONS)
             return p;
-        iterate(b, errors, job->tolerance, p.running);
+        iterate(b, errors, job->tolerance, &p);
         p.iterations += only(p.running, splat(1));
     }
 }

@@ -71,6 +71,9 @@ void batch_load(const batch *b, const hr_program *program, lanes *slots) PER_WID
 void batch_coefficients(batch *b, bool all) PER_WIDTH(batch_coefficients);
 /* Sets `residual` to the gradients and bodies at `point`, and returns the cost. */
 lanes batch_evaluate(batch *b) PER_WIDTH(batch_evaluate);
+/* out += matrix * in */
+void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out)
+    PER_WIDTH(sparse_multiply);
 /* Sets the bounds' `inverse` and `excess`, as batch_linearize does too. */
 void batch_renew_bounds(batch *b) PER_WIDTH(batch_renew_bounds);
 
@@ -102,6 +105,14 @@ void batch_solve(batch *b, const double *border_step) PER_WIDTH(batch_solve);
 lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line) PER_WIDTH(batch_line_product);
 /* Completes a direction from `solution`. */
 void batch_recover(batch *b, direction *d) PER_WIDTH(batch_recover);
+
+/* ---- refine.c ---- */
+
+/* After batch_linearize, sets `rhs` to what the step leaves of Newton's equations, and the border of
+ * `residual` to the step's part in the border's. It uses `point`. */
+void batch_set_defect(batch *b, const double *border_step) PER_WIDTH(batch_set_defect);
+/* After a solve for that defect, adds the solution to the step. */
+void batch_add_correction(batch *b, lane_mask wanted) PER_WIDTH(batch_add_correction);
 
 /* ---- step.c ---- */
 

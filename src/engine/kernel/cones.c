@@ -47,7 +47,7 @@ void cones_scale(batch *b) {
     }
 }
 
-void cones_linearize(batch *b, double regularization, batch_errors *errors) {
+void cones_linearize(batch *b, batch_errors *errors) {
     const hr_block *block = b->block;
     cones_scale(b);
     for (int k = 0; k < block->cone_count; k++) {
@@ -58,7 +58,7 @@ void cones_linearize(batch *b, double regularization, batch_errors *errors) {
     }
     for (int v = block->extent.rows_end; v < block->extent.members_end; v++) {
         b->base[v] = -b->value[v] - b->violation[v];
-        b->diagonal[v] = splat(-regularization);
+        b->diagonal[v] = splat(0);
     }
     for (int v = block->extent.members_end; v < block->extent.own; v += 2) {
         b->diagonal[v] = splat(1);

@@ -11,7 +11,7 @@
 /* Computes the scalings, which do not last from one sweep to the next. */
 void cones_scale(batch *b) PER_WIDTH(cones_scale);
 /* Scales too, and writes each cone's block of the matrix. */
-void cones_linearize(batch *b, double regularization, batch_errors *errors)
+void cones_linearize(batch *b, batch_errors *errors)
     PER_WIDTH(cones_linearize);
 /* Sets the members' `rhs` for a direction's aims, or with NULL for `rate` times the identity. */
 void cones_pull(batch *b, const direction *d, lanes rate) PER_WIDTH(cones_pull);

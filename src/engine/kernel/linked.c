@@ -87,7 +87,7 @@ static void load(turn *t) {
 static lane_mask catch_up(turn *t, lane_mask behind) {
     batch *b = &t->b;
     lanes common = splat(t->job->target);
-    for (int k = 0; k < TUNE(inner, 15) && any(behind); k++) {
+    for (int k = 0; k < 15 && any(behind); k++) {
         batch_gather(b);
         batch_evaluate(b);
         batch_errors errors = batch_linearize(b, t->job->common.regularization);
@@ -103,7 +103,7 @@ static lane_mask catch_up(turn *t, lane_mask behind) {
         batch_recover(b, &b->step);
         step_pair own = step_lengths(batch_crowding(b, &b->step), remaining, t->job->separate);
         batch_advance(b, own, behind);
-        behind &= less(TUNE(near, 5) * common, wanted) | less(smaller(own.primal, own.dual), splat(TUNE(whole, 0.8)));
+        behind &= less(5 * common, wanted) | less(smaller(own.primal, own.dual), splat(0.8));
     }
     return behind;
 }
@@ -212,6 +212,31 @@ static void wider(turn *t) {
     note_crowding(t, t->spare.crowding, batch_crowding(&t->b, &t->spare));
 }
 
+static void find_defect(turn *t) {
+    batch *b = &t->b;
+    batch_gather(b);
+    for (int v = b->block->extent.own; v < b->block->extent.nodes; v++)
+        b->point[v] = splat(t->job->common.border[v - b->block->extent.own]);
+    batch_coefficients(b, true);
+    batch_evaluate(b);
+    batch_linearize(b, t->job->common.regularization);
+    batch_set_defect(b, t->job->border_step);
+}
+
+static void defect(turn *t) {
+    find_defect(t);
+    add_border(t, HR_BORDER_CONDENSED, t->b.residual);
+    condense(t, HR_BORDER_CONDENSED);
+}
+
+static void refine(turn *t) {
+    batch *b = &t->b;
+    find_defect(t);
+    batch_solve(b, t->job->border_correction);
+    batch_add_correction(b, equal(splat(0), splat(0)));
+    note_crowding(t, b->step.crowding, batch_crowding(b, &b->step));
+}
+
 static void try_step(turn *t) {
     batch *b = &t->b;
     lanes length = splat(t->job->primal), cost = batch_try(b, length);
@@ -259,7 +284,7 @@ static void bind(turn *t, int64_t number) {
 
 void sweep_linked(void *context, int thread, int64_t begin, int64_t end, double *totals) {
     static void (*const phases[])(turn *) = {load,    factor, jump,  predict,
-                                             correct, widen,  wider, try_step};
+                                             correct, widen,  wider, defect, refine, try_step};
     const hr_linked_work *job = context;
     turn t = {.job = job, .thread = thread, .sums = totals, .maxima = totals + job->sums};
     lanes *outputs = (lanes *)job->common.scratch[thread] + batch_open(&t.b, &job->common, thread);

@@ -44,6 +44,6 @@ merit_change batch_merit(batch *b, lanes length, lanes cost, lanes target) {
  * share of the duality gap, which vanishes, so that curved constraints do not stall the last steps. */
 lane_mask merit_accepts(merit_change change, lanes products, lanes cost, int attempt) {
     lanes weight = choose(less(change.penalty, splat(0)), splat(ldexp(2, 2 * attempt)), splat(1));
-    lanes allowance = TUNE(allow, 0.01) * products + 1e-13 * magnitude(cost);
+    lanes allowance = 0.01 * products + 1e-13 * magnitude(cost);
     return less(change.objective + weight * change.penalty, allowance + 1e-300);
 }

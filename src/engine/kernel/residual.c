@@ -6,6 +6,9 @@
 
 /* On the diagonal of a fixed column or an equation's activity, it makes their steps vanish. */
 static const double IMMOVABLE = 1e60;
+/* Both regularizations are proximal terms about the iterate, so they leave the answer unbiased. Each
+ * is divided by 1 + the size of its value, so that large values can still move. */
+static const double ROW_REGULARIZATION = 1e-11;
 /* A residual is judged against its constant terms and this share of the others, so that values
  * that grow without bound cannot hide an infeasibility. */
 static const double TERM_SHARE = 1e-3;
@@ -42,7 +45,7 @@ void batch_renew_bounds(batch *b) {
         bound_renew(b, k);
 }
 
-static void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out) {
+void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out) {
     const hr_cell *cell = matrix->cells;
     for (int k = 0; k < matrix->lines; k++) {
         lanes here = in[matrix->node[k]], sum = splat(0);
@@ -92,7 +95,7 @@ static void open_sums(batch *b, double regularization) {
     }
     for (int v = 0; v < extent->rows_end; v++) {
         b->base[v] = -b->residual[v];
-        b->diagonal[v] = TUNE(rho, 1e-7) * regularization * rough_reciprocal(1 + magnitude(b->value[v]));
+        b->diagonal[v] = regularization * rough_reciprocal(1 + magnitude(b->value[v]));
     }
 }
 
@@ -136,9 +139,9 @@ batch_errors batch_linearize(batch *b, double regularization) {
     for (int v = extent->columns; v < extent->rows_end; v++) {
         b->give[v] = reciprocal(b->diagonal[v]);
         b->base[v] = b->give[v] * b->base[v] - b->violation[v];
-        b->diagonal[v] = -b->give[v] - TUNE(delta, 1e-11) * regularization * rough_reciprocal(1 + magnitude(b->dual[v]));
+        b->diagonal[v] = -b->give[v] - ROW_REGULARIZATION * rough_reciprocal(1 + magnitude(b->dual[v]));
     }
-    cones_linearize(b, TUNE(delta, 1e-11) * regularization, &errors);
+    cones_linearize(b, &errors);
     return errors;
 }
 

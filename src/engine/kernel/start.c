@@ -6,6 +6,8 @@
 
 /* No product starts further than this above the typical one, however far its bound is. */
 static const double PRODUCT_CAP = 100;
+/* A narrow range gets this slack at first, or its huge multiplier would throw the whole step. */
+static const double LEAST_SLACK = 0.1;
 
 static lane_mask is_on(const batch *b, const hr_bound *bound) {
     return is_finite(b->slots[bound->slot]) & opposite(is_fixed(b, bound->variable));
@@ -19,7 +21,7 @@ static lanes distance(const batch *b, const hr_bound *bound) {
 static lanes inside(const batch *b, int v, lanes wish) {
     const hr_block *block = b->block;
     lanes lower = b->slots[block->ranges[v].lower], upper = b->slots[block->ranges[v].upper];
-    double most = block->strict[v] ? fmin(1, 1 / block->scales.node[v]) : 1;
+    double most = block->strict[v] == HR_INSIDE_AND_SMALL ? fmin(1, 1 / block->scales.node[v]) : 1;
     lanes margin = smaller(0.5 * (upper - lower), splat(most));
     return clamp(wish, lower + margin, upper - margin);
 }
@@ -40,8 +42,8 @@ void batch_center(batch *b, lanes product) {
         const hr_bound *bound = &block->bounds[k];
         lane_mask on = is_on(b, bound);
         lanes room = distance(b, bound);
-        b->slack[k] = choose(on, larger(room, splat(block->strict[bound->variable] ? 1e-30 : 0.1)), splat(1));
-        b->multiplier[k] = only(on, product / larger(b->slack[k], splat(TUNE(least_slack, 0.1))));
+        b->slack[k] = choose(on, larger(room, splat(block->strict[bound->variable] ? 1e-30 : LEAST_SLACK)), splat(1));
+        b->multiplier[k] = only(on, product / larger(b->slack[k], splat(LEAST_SLACK)));
     }
 }
 
@@ -69,7 +71,7 @@ step_pair batch_depth(batch *b) {
 
 void batch_shift(batch *b, step_pair depth) {
     const hr_block *block = b->block;
-    step_pair shift = {TUNE(shift, 1.5) * depth.primal + TUNE(floor_p, 0.3), TUNE(shift, 1.5) * depth.dual + TUNE(floor_d, 0.3)};
+    step_pair shift = {1.5 * depth.primal + 0.3, 1.5 * depth.dual + 0.3};
     lanes typical = shift.primal * shift.dual;
     for (int k = 0; k < block->bound_count; k++) {
         lane_mask on = is_on(b, &block->bounds[k]);

@@ -5,6 +5,8 @@
 
 /* Gondzio's corrector leaves alone the products within this factor of the target. */
 static const double CENTRAL_BAND = 10;
+/* The share of the way to the boundary that a step leaves. */
+static const double LEAST_MARGIN = 1e-3, MOST_MARGIN = 0.05;
 
 static inline step_pair more_crowded(step_pair most, bound_state at, step_pair step) {
     lanes dual = only(at.on, step.dual * rough_reciprocal(at.multiplier));
@@ -81,7 +83,7 @@ void batch_advance(batch *b, step_pair length, lane_mask moving) {
 
 /* The step stops short of the boundary, by less when the products are about to vanish anyway. */
 step_pair step_lengths(step_pair crowding, lanes remaining, bool separate) {
-    lanes reach = 1 - clamp(remaining, splat(TUNE(margin_low, 1e-3)), splat(TUNE(margin_high, 0.05)));
+    lanes reach = 1 - clamp(remaining, splat(LEAST_MARGIN), splat(MOST_MARGIN));
     if (!separate)
         crowding.primal = crowding.dual = larger(crowding.primal, crowding.dual);
     return (step_pair){reach / larger(crowding.primal, reach), reach / larger(crowding.dual, reach)};
@@ -98,6 +100,6 @@ lanes remaining_share(step_outlook outlook, lanes products, bool separate) {
 lanes next_target(const hr_block *block, batch_errors errors, lanes remaining, lanes cost,
                   double tolerance) {
     lanes wanted = remaining * remaining * remaining * errors.products;
-    lanes least = TUNE(least, 0.02) * tolerance / relative_gap(block, splat(1), cost);
+    lanes least = 0.02 * tolerance / relative_gap(block, splat(1), cost);
     return larger(wanted, smaller(least, errors.products)) / larger(errors.count, splat(1e-9));
 }
