@@ -71,6 +71,7 @@ static void fetch(const hr_task *task, const hr_scenarios *scenarios, int64_t s,
 }
 
 bool hr_guards_add(hr_guards *guards, const hr_scenarios *scenarios, int64_t s) {
+    int64_t oldest = guards->added % guards->capacity;
     int64_t width = scenarios->width, place = 0, count = guard_count(guards);
     size_t bytes = (size_t)width * sizeof(double);
     double *values = HR_NEW(guards->task->pool, double, width);
@@ -79,9 +80,9 @@ bool hr_guards_add(hr_guards *guards, const hr_scenarios *scenarios, int64_t s) 
         place++;
     bool is_new = place == count;
     if (is_new) {
-        place = guards->added++ % guards->capacity;
-        memcpy(guards->values + place * width, values, bytes);
-        guards->numbers[place] = scenarios == guards->task->scenarios ? s : -1;
+        guards->added++;
+        memcpy(guards->values + oldest * width, values, bytes);
+        guards->numbers[oldest] = scenarios == guards->task->scenarios ? s : -1;
     }
     hr_release(values);
     return is_new;
