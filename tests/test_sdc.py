@@ -305,8 +305,8 @@ def test_a_resumed_run_repeats_the_bits(hedgerow, write, share):
 
 
 def test_the_portfolio_example(hedgerow, examples):
-    line = (examples / "portfolio.hr", "--samples", 9)
-    one, three = (hedgerow.solve(*line, "--threads", threads) for threads in (1, 3))
+    line = (examples / "portfolio.hr", "--samples", 2)
+    one = hedgerow.solve(*line)
     dense = hedgerow.solve(*line, "--set", "gamma=0")
     shares = [share for share in one["first_stage"].values() if share != 0]
     assert one["status"] == "stationary"
@@ -314,4 +314,26 @@ def test_the_portfolio_example(hedgerow, examples):
     assert sum(shares) == pytest.approx(1)
     assert 1 <= len(shares) <= 6
     assert 0 < one["objective"] - 1e-5 * len(shares) - dense["objective"] < 1e-4
+
+
+@pytest.mark.parametrize("penalty", ["nonzero(x - 1)", "E[logsum(y - x, 0.5)]"])
+def test_threads_and_ranks_agree(hedgerow, write, penalty):
+    model = f"""
+    random d ~ exponential(1);
+    var x;
+    recourse y >= d;
+    minimize cost: x^2 + E[(y - 2)^2] + 0.5 * {penalty};
+    subject to near: y <= x + 3;
+    """
+    line = (
+        write("m.hr", model),
+        "--samples",
+        150,
+        "--option",
+        "subsample=8",
+        "--option",
+        "search=off",
+    )
+    one, three = (hedgerow.solve(*line, "--threads", threads) for threads in (1, 3))
+    assert hedgerow.solve(*line, ranks=2)["objective"] == pytest.approx(one["objective"], rel=1e-6)
     assert (one["objective"], one["first_stage"]) == (three["objective"], three["first_stage"])

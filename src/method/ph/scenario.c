@@ -71,5 +71,10 @@ hr_ph_scenario hr_ph_scenario_make(hr_pool *pool, const hr_problem *problem, dou
     for (int k = 0; k < watched_count; k++)
         outputs[columns + rows + 1 + k] = watched[k];
     add_hedging_cost(&scenario, outputs);
+    hr_graph *graph = scenario.problem->graph;
+    hr_node divisor = hr_add(graph, HR_ONE, hr_add_local(scenario.problem));
+    scenario.problem->second.cost = hr_div(graph, scenario.problem->second.cost, divisor);
+    for (int i = 0; i < rows; i++)
+        outputs[columns + i] = hr_mul(graph, divisor, outputs[columns + i]);
     return scenario;
 }

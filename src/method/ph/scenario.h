@@ -5,8 +5,9 @@
 #include "model/problem.h"
 
 /* A second stage that holds the whole of `problem`, with a copy of x and the added cost
- * w'(x - xbar) + |x - xbar|^2 sigma / 2 on the hedged columns. The shared leaves are the problem's
- * and then xbar; the local ones are the problem's, then w, then sigma. */
+ * w'(x - xbar) + |x - xbar|^2 sigma / 2 on the hedged columns, all divided by 1 + excess. The
+ * shared leaves are the problem's and then xbar; the local ones are the problem's, w, sigma and
+ * excess. */
 typedef struct {
     hr_problem *problem;
     int *hedged; /* the first-stage columns that the second stage names */

@@ -13,6 +13,7 @@ enum {
     EPOCH_STEPS,
     MARKED,           /* whether sigma has a pass to compare with */
     RESIDUAL_TO_BEAT, /* by a point that Anderson proposed; INFINITY after a plain step */
+    FIRST_MAGNITUDE,
     COUNTERS,
 };
 
@@ -239,18 +240,22 @@ static void add_weighted_z(void *context, int thread, int64_t begin, int64_t end
         }
 }
 
-/* Sets the leaves from z: xbar is its weighted mean, and w_s = sigma_s (z_s - xbar). */
+/* Sets the leaves from z: xbar is its weighted mean, and w_s = sigma_s (z_s - xbar). A rare
+ * scenario's terms may dwarf the costs that the engine took its scales from: that is its excess. */
 static void split_z(hr_hedging *hedging) {
     int count = hedging->weights.columns;
     sweep(hedging, add_weighted_z, 2 * count);
     for (int j = 0; j < count; j++)
         hedging->xbar[j] = hedging->totals[j] / hedging->totals[count + j];
     for (int64_t s = 0; s < hedging->weights.scenarios; s++) {
-        double *w = local_w(hedging, s);
+        double *w = local_w(hedging, s), largest = 0;
         for (int j = 0; j < count; j++) {
+            double size = hedging->weights.size[j];
             w[count + j] = hedging->weights.sigma[s * count + j];
             w[j] = w[count + j] * (hedging->z[s * count + j] - hedging->xbar[j]);
+            largest = fmax(largest, (fabs(w[j]) + w[count + j] * size) * size);
         }
+        w[count + count] = fmax(largest / (1e3 * hedging->counters[FIRST_MAGNITUDE]) - 1, 0);
     }
 }
 
@@ -298,7 +303,8 @@ const hr_hedge *hr_hedging_begin(hr_hedging *hedging, const hr_inputs *inputs, c
         return hedge;
     move_xbar(hedging, hedge->first);
     move_xbar(hedging, start);
-    hr_sigma_choose(&hedging->weights, hedge->magnitude > 0 ? hedge->magnitude / count : 1);
+    hedging->counters[FIRST_MAGNITUDE] = hedge->magnitude > 0 ? hedge->magnitude : 1;
+    hr_sigma_choose(&hedging->weights, hedging->counters[FIRST_MAGNITUDE] / count);
     join_z(hedging);
     hr_hedging_restart(hedging);
     return hedge;
@@ -307,6 +313,7 @@ const hr_hedge *hr_hedging_begin(hr_hedging *hedging, const hr_inputs *inputs, c
 /* If every f_s were a parabola of curvature sigma, the regret would be sigma spread^2 / 2. */
 void hr_hedging_calibrate(hr_hedging *hedging, double regret) {
     const hr_hedge *hedge = &hedging->hedge;
+    hedging->counters[FIRST_MAGNITUDE] = fmax(hedging->counters[FIRST_MAGNITUDE], regret);
     if (regret > 1e-6 * hedge->magnitude && hedge->spread > 1e-4)
         hr_sigma_choose(&hedging->weights, 2 * regret / (hedge->spread * hedge->spread));
 }
@@ -363,12 +370,24 @@ static void update(hr_hedging *hedging) {
         counters[RESIDUAL_TO_BEAT] = INFINITY;
 }
 
+/* A sigma that has outgrown the costs can make a subproblem too hard. */
+static void soften(hr_hedging *hedging) {
+    for (int64_t entry = 0; entry < hedging->entries; entry++)
+        hedging->weights.sigma[entry] /= 100;
+    join_z(hedging);
+    split_z(hedging);
+    start_epoch(hedging);
+}
+
 const hr_hedge *hr_hedging_step(hr_hedging *hedging, const hr_inputs *inputs, double tolerance,
                                 hr_monitor *monitor) {
     split_z(hedging);
     bool solved = run_pass(hedging, inputs, tolerance, monitor);
-    if (!solved && !hedging->hedge.scenarios.stopped)
+    for (int retry = 0; retry < 4 && !solved && !hedging->hedge.scenarios.stopped; retry++) {
+        if (retry > 0)
+            soften(hedging);
         solved = run_pass(hedging, inputs, 100 * tolerance, monitor);
+    }
     if (solved)
         update(hedging);
     return &hedging->hedge;

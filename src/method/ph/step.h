@@ -43,7 +43,7 @@ const hr_hedge *hr_hedging_begin(hr_hedging *hedging, const hr_inputs *inputs, c
 /* Refines the first sigma, from how much more the first pass's mean costs than the copies do. */
 void hr_hedging_calibrate(hr_hedging *hedging, double regret);
 
-/* One pass and one update. A pass that fails or is stopped leaves the state as it was. */
+/* One pass and one update. A pass that fails or is stopped leaves xbar and w as they were. */
 const hr_hedge *hr_hedging_step(hr_hedging *hedging, const hr_inputs *inputs, double tolerance,
                                 hr_monitor *monitor);
 /* Call it when the inputs have changed. It keeps xbar, w and sigma. */

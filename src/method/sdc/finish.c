@@ -154,6 +154,11 @@ static double is_custom(const hr_sdc_surrogate *surrogate, const hr_point *point
     return surrogate->sites.slots[slot].site->custom;
 }
 
+static double is_sloped(const hr_sdc_surrogate *surrogate, const hr_point *point, int64_t slot) {
+    (void)point;
+    return surrogate->sites.slots[slot].site->sloped;
+}
+
 /* After a trial that was no better, gives up its boldest part. False if it had none. */
 static bool back_off(finishing *finish, bool solved) {
     if (!finish->leapt && finish->snapped) {
@@ -235,15 +240,25 @@ void hr_judge_support(hr_sdc_surrogate *surrogate, hr_point *point, double targe
     point->figures->settled = 0;
 }
 
+/* The solves are tighter than the tolerance if the engine can manage that, so that their error does
+ * not keep the tangents moving. With cones it often cannot, and the attempt is dear. */
 void hr_finish_support(hr_sdc_surrogate *surrogate, hr_point *point) {
     double tolerance =
         surrogate->task->tolerance > 0 ? surrogate->task->tolerance : DEFAULT_TOLERANCE;
-    run(&(finishing){.surrogate = surrogate,
-                     .tolerance = fmin(tolerance, fmax(tolerance / 10, 1e-8)),
-                     .slope_tolerance = tolerance,
-                     .target = INFINITY,
-                     .most_solves = 200,
-                     .best = point});
+    finishing plain = {.surrogate = surrogate,
+                       .tolerance = tolerance,
+                       .slope_tolerance = tolerance,
+                       .target = INFINITY,
+                       .most_solves = 200,
+                       .best = point};
+    finishing tight = plain;
+    const hr_problem *problem = surrogate->problem;
+    if (problem->first.cone_count + problem->second.cone_count == 0 ||
+        hr_total_slots(surrogate, point, is_sloped).largest > 0)
+        tight.tolerance = fmin(tolerance, fmax(tolerance / 10, 1e-8));
+    run(&tight);
+    if (point->figures->settled == 0 && tight.tolerance < tolerance)
+        run(&plain);
     if (point->figures->settled != 0)
         point->figures->kkt = hr_kkt_residual(surrogate, point);
 }
