@@ -96,12 +96,20 @@ def figure_line(figure: Record) -> list[str]:
     return [figure["what"], figure["detail"], number(figure["value"]), goal]
 
 
+def method_time(outcome: Record) -> str:
+    seconds = number(outcome["seconds"])
+    words = {
+        "solved": seconds if outcome["agrees"] else f"{seconds}, to another objective",
+        "stopped": f"≥ {seconds}",
+        "failed": "failed",
+        "skipped": "not run, for lack of time",
+    }
+    return f"{outcome['name']}: {words[outcome['status']]}"
+
+
 def methods_line(record: Record) -> list[str]:
     def cell(outcomes: list[Record]) -> str:
-        words = {"solved": "{}", "stopped": "≥ {}", "failed": "failed", "skipped": "not run"}
-        return "<br>".join(
-            f"{o['name']}: {words[o['status']].format(number(o['seconds']))}" for o in outcomes
-        )
+        return "<br>".join(map(method_time, outcomes))
 
     trial = record.get("trial")
     tried = f"{trial['scenarios']:,} scenarios<br>{cell(trial['outcomes'])}" if trial else ""

@@ -87,13 +87,22 @@ def difference(ours: Result, outcome: Outcome) -> float | None:
     return float((outcome.objective - ours["objective"]) / abs(ours["objective"]))
 
 
+def agrees(ours: Result, outcome: Outcome) -> bool:
+    gap = difference(ours, outcome)
+    return gap is not None and abs(gap) <= AGREEMENT
+
+
+def listed(ours: Result, outcomes: list[Outcome]) -> list[Record]:
+    return [{**asdict(outcome), "agrees": agrees(ours, outcome)} for outcome in outcomes]
+
+
 def versus(work: str, target: float, ours: Result, outcomes: list[Outcome]) -> Record:
     """The fastest peer that reached our objective counts, or else the least lower bound."""
     timed = [outcome for outcome in outcomes if outcome.status in ("solved", "stopped")]
     if not timed:
         raise RuntimeError("every method of the peer failed")
     solved = [outcome for outcome in timed if outcome.status == "solved"]
-    agreeing = [outcome for outcome in solved if abs(difference(ours, outcome) or 0) <= AGREEMENT]
+    agreeing = [outcome for outcome in solved if agrees(ours, outcome)]
     best = min(agreeing or solved or timed, key=lambda outcome: outcome.seconds)
     # One that was stopped sooner might still have beaten it.
     sooner = [o.seconds for o in timed if o.status == "stopped" and o.seconds < 0.8 * best.seconds]
@@ -109,16 +118,17 @@ def versus(work: str, target: float, ours: Result, outcomes: list[Outcome]) -> R
         "peer_seconds": min([best.seconds, *sooner]),
         "bound": best.status == "stopped" or bool(sooner),
         "difference": difference(ours, best),
-        "outcomes": [asdict(outcome) for outcome in outcomes],
+        "outcomes": listed(ours, outcomes),
     }
 
 
 def trial_record(ours: Result, outcomes: list[Outcome]) -> Record:
     """A trial also checks the objective, in case no peer finishes at full size."""
+    best = min(outcomes, key=lambda outcome: (not agrees(ours, outcome), rank(outcome)))
     return {
         "scenarios": ours["scenarios"],
-        "difference": difference(ours, min(outcomes, key=rank)),
-        "outcomes": [asdict(outcome) for outcome in outcomes],
+        "difference": difference(ours, best),
+        "outcomes": listed(ours, outcomes),
     }
 
 
@@ -247,7 +257,7 @@ def linear(name: str, scenarios: int, sampled: bool, bench: Bench) -> Record:
     limit = min(max(bench.least_seconds, bench.lp_patience * ours["seconds"]), affordable)
     outcomes: list[Outcome] = []
     for job in jobs:
-        limit = min([limit, *map(rank, outcomes)])
+        limit = min([limit, *(outcome.seconds for outcome in outcomes if agrees(ours, outcome))])
         timed = sum(outcome.status != "failed" for outcome in outcomes)
         if timed >= 2 and time.monotonic() + limit > bench.deadline:
             outcomes.append(Outcome(job.name, "skipped"))
@@ -284,7 +294,7 @@ def storm_threads(bench: Bench) -> Record:
 
 
 def lanes(bench: Bench) -> Record:
-    widest = run(bench.binary, "check", POWER)["lanes"]
+    widest = run(bench.binary, "check", POWER, "--samples", 10)["lanes"]
     model = [POWER, "--solution", power_decision(bench), "--samples", bench.size(50_000)]
     one, all_ = (bench.time("evaluate", *model, "--lanes", n, threads=1) for n in (1, widest))
     return speed_up(f"speed of {widest} lanes over one: evaluating power.hr", one, all_, 4)

@@ -5,6 +5,7 @@ leaves out CasADi's evaluation of them.
 """
 
 import sys
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,8 @@ SCALINGS = {"scaled": {}, "unscaled": {"mumps_scaling": 0, "mumps_permuting_scal
 def constant(matrix: Any) -> Any:
     matrix = matrix.tocsc()
     matrix.sort_indices()
-    pattern = casadi.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
+    rows, columns = matrix.shape
+    pattern = casadi.Sparsity(rows, columns, matrix.indptr.tolist(), matrix.indices.tolist())
     return casadi.MX(casadi.DM(pattern, matrix.data.tolist()))
 
 
@@ -47,7 +49,7 @@ def make_solver(request: peer.Request, form: Extensive) -> Any:
     weight, duals = casadi.MX.sym("weight"), casadi.MX.sym("duals", form.row_low.size)
     objective = casadi.dot(z, cost + cross @ z)
     gradient = cost + cross @ z + (z.T @ cross).T
-    options = {
+    options: Any = {
         "grad_f": casadi.Function("nlp_grad_f", [z, nothing], [objective, gradient]),
         "jac_g": casadi.Function("nlp_jac_g", [z, nothing], [matrix @ z, matrix]),
         "hess_lag": casadi.Function("nlp_hess_l", [z, nothing, weight, duals], [weight * cross]),
@@ -56,13 +58,14 @@ def make_solver(request: peer.Request, form: Extensive) -> Any:
         "record_time": True,
         "ipopt": settings(request, form.scenarios),
     }
-    return casadi.nlpsol("peer", "ipopt", {"x": z, "f": objective, "g": matrix @ z}, options)
+    problem: Any = {"x": z, "f": objective, "g": matrix @ z}
+    return casadi.nlpsol("peer", "ipopt", problem, options)
 
 
 def version() -> str:
     library = next(Path(casadi.__file__).parent.glob("libipopt.so.*.*.*"), None)
     number = library.name.removeprefix("libipopt.so.") + " " if library else ""
-    return f"Ipopt {number}with MUMPS (CasADi {casadi.__version__})"
+    return f"Ipopt {number}with MUMPS (CasADi {metadata.version('casadi')})"
 
 
 def main() -> None:

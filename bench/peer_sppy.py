@@ -58,8 +58,8 @@ class LShaped:
     def __init__(self, names: list[str], data: dict[str, Any]) -> None:
         best = max(float((part * SELLING).max()) for part in data["bundles"].values())
         floors = {name: -best * LAND * len(data["bundles"][name]) / data["count"] for name in names}
-        options = {"root_solver": "highs", "sp_solver": "highs", "valid_eta_lb": floors}
-        options |= {"max_iter": 10_000, "tol": 1e-5}
+        options: dict[str, object] = {"root_solver": "highs", "sp_solver": "highs"}
+        options |= {"valid_eta_lb": floors, "max_iter": 10_000, "tol": 1e-5}
         self.method = LShapedMethod(options, names, make_bundle, scenario_creator_kwargs=data)
 
     def solve(self) -> Array:
