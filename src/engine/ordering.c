@@ -3,7 +3,6 @@
 #include <camd.h>
 #include <limits.h>
 #include <math.h>
-#include <string.h>
 
 /* Any order factors a quasi-definite matrix, but not equally well. With the columns first, the rest
  * is a Cholesky factorization, and the Schur complement a sum without cancellation. So a rule that

@@ -45,7 +45,7 @@ static bool joins(const planner *p, int first, int place) {
         return false;
     double padded = width * (below(order, place) + (width - 1) / 2.0);
     double exact = order->start[place + 1] - order->start[first];
-    return below(order, place) >= 4 ? padded <= 1.25 * exact : padded == exact && width > 2;
+    return below(order, place) + width > 12 && padded <= 1.25 * exact;
 }
 
 static void find_supernodes(planner *p) {

@@ -105,7 +105,7 @@ static void find_downhill(hr_linked *linked) {
     for (int pass = 0; pass < INVERSE_ITERATIONS; pass++) {
         for (int v = extent->columns; v < extent->own; v++)
             u[v] = 0;
-        ldl_solve(&root->block->plan, root->factor, 0, u);
+        ldl_solve(&root->block->plan, root->factor, u);
         double length = sqrt(column_dot(root, u, u));
         for (int v = 0; v < extent->own; v++)
             u[v] = length > 0 ? u[v] / length : 0;
@@ -127,7 +127,7 @@ void hr_root_damp(hr_linked *linked, double share) {
     memcpy(root->solution, root->step.value, (size_t)root->block->extent.columns * sizeof(double));
     for (int v = root->block->extent.columns; v < root->block->extent.own; v++)
         root->solution[v] = 0;
-    ldl_solve(&root->block->plan, root->factor, 0, root->solution);
+    ldl_solve(&root->block->plan, root->factor, root->solution);
     double curvature = column_dot(root, root->step.value, root->step.value) /
                        column_dot(root, root->step.value, root->solution);
     if (!(curvature > 0 && curvature < MOST_SHIFT))
@@ -154,7 +154,7 @@ void hr_root_direct(hr_linked *linked, const direction *aims, const double *cond
     add_from_border(linked, condensed, -1, root->solution);
     if (target > 0)
         add_from_border(linked, linked->centering, -target, root->solution);
-    ldl_solve(&root->block->plan, root->factor, 0, root->solution);
+    ldl_solve(&root->block->plan, root->factor, root->solution);
     if (aims && linked->shift > 1e-7 && linked->damping == 0)
         leave_saddle(linked, linked->work.target);
     batch_recover(root, d);

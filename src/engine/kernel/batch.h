@@ -39,7 +39,6 @@ typedef struct {
 typedef struct {
     const hr_block *block;
     int random_count, local_count;
-    ptrdiff_t ahead; /* from a kept vector to the one worth fetching meanwhile */
     /* Kept between sweeps in the linked mode; the first four are the iterate. */
     lanes *value, *dual, *slack, *multiplier;
     batch_facts *facts;
@@ -188,8 +187,6 @@ static inline bound_state bound_renew(const batch *b, int k) {
     at.inverse = b->inverse[k] = only(at.on, reciprocal(at.slack));
     at.excess = b->excess[k] =
         only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
-    fetch(&b->slack[k], b->ahead);
-    fetch(&b->multiplier[k], b->ahead);
     return at;
 }
 

@@ -191,11 +191,6 @@ static inline double lane_max(lanes a) {
 #endif
 }
 
-/* Asks for a vector to be brought near, without waiting. The address need not exist. */
-static inline void fetch(const lanes *at, ptrdiff_t ahead) {
-    __builtin_prefetch((const void *)((uintptr_t)at + (uintptr_t)ahead * sizeof *at), 0, 2);
-}
-
 lanes exponential(lanes a) PER_WIDTH(exponential);
 lanes logarithm(lanes a) PER_WIDTH(logarithm);
 

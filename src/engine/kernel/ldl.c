@@ -174,14 +174,13 @@ lanes ldl_factor(const hr_plan *shared_plan, const ldl_work *shared_work) {
     return surplus;
 }
 
-void ldl_solve(const hr_plan *plan, const lanes *kept, ptrdiff_t ahead, lanes *x) {
+void ldl_solve(const hr_plan *plan, const lanes *kept, lanes *x) {
     const int *column = plan->column_node;
     const hr_factor_row *row = plan->rows;
     for (; row < plan->rows + plan->row_count; row++) {
         lanes sum = x[row->node], other = splat(0);
         ptrdiff_t e = row->start, end = row[1].start;
         for (; e + 1 < end; e += 2) {
-            fetch(&kept[e], ahead);
             sum -= kept[e] * x[column[e]];
             other += kept[e + 1] * x[column[e + 1]];
         }

@@ -14,7 +14,7 @@ typedef struct {
 
 /* Returns how many more negative pivots there are than a quasi-definite matrix has. */
 lanes ldl_factor(const hr_plan *plan, const ldl_work *work) PER_WIDTH(ldl_factor);
-/* Solves in place, on the own nodes, and meanwhile fetches the memory `ahead` of the factor. */
-void ldl_solve(const hr_plan *plan, const lanes *kept, ptrdiff_t ahead, lanes *x) PER_WIDTH(ldl_solve);
+/* Solves in place, on the own nodes. */
+void ldl_solve(const hr_plan *plan, const lanes *kept, lanes *x) PER_WIDTH(ldl_solve);
 
 #endif

@@ -288,7 +288,6 @@ void sweep_linked(void *context, int thread, int64_t begin, int64_t end, double 
     const hr_linked_work *job = context;
     turn t = {.job = job, .thread = thread, .sums = totals, .maxima = totals + job->sums};
     lanes *outputs = (lanes *)job->common.scratch[thread] + batch_open(&t.b, &job->common, thread);
-    t.b.ahead = job->kept_bytes < TUNE(pf, 200000) ? job->kept_bytes / sizeof(lanes) : TUNE(ah, 32);
     for (int64_t number = begin; number < end; number++) {
         bind(&t, number);
         if (job->phase == HR_PHASE_VISIT)

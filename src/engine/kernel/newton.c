@@ -37,10 +37,8 @@ void batch_set_rhs(batch *b, const direction *d) {
         weigh_row_pull(b);
         cones_pull(b, d, splat(0));
     }
-    for (int v = 0; v < block->extent.members_end; v++) {
-        fetch(&b->base[v], b->ahead);
+    for (int v = 0; v < block->extent.members_end; v++)
         b->rhs[v] += b->base[v];
-    }
 }
 
 void batch_set_centering(batch *b, lanes rate) {
@@ -55,11 +53,8 @@ void batch_set_centering(batch *b, lanes rate) {
 void batch_solve(batch *b, const double *border_step) {
     const hr_block *block = b->block;
     const hr_sparse *coupling = &block->coupling;
-    for (int v = 0; v < block->extent.own; v++) {
-        fetch(&b->value[v], b->ahead);
-        fetch(&b->step.value[v], b->ahead);
+    for (int v = 0; v < block->extent.own; v++)
         b->solution[v] = b->rhs[v];
-    }
     for (int v = block->extent.own; v < block->extent.nodes; v++)
         b->solution[v] = splat(border_step ? border_step[v - block->extent.own] : 0);
     for (int k = 0; border_step && k < coupling->lines; k++) {
@@ -67,7 +62,7 @@ void batch_solve(batch *b, const double *border_step) {
         for (int e = coupling->start[k]; e < coupling->start[k + 1]; e++)
             b->solution[coupling->cells[e].node] -= b->slots[coupling->cells[e].slot] * step;
     }
-    ldl_solve(&block->plan, b->factor, b->ahead, b->solution);
+    ldl_solve(&block->plan, b->factor, b->solution);
 }
 
 lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line) {

@@ -17,7 +17,6 @@ step_outlook batch_predict(batch *b) {
     step_outlook outlook = {0};
     for (int k = 0; k < b->block->bound_count; k++) {
         bound_state at = bound_at(b, k);
-        fetch(&b->step.aim[k], b->ahead);
         step_pair step = bound_step(b, k, at, b->step.value, splat(0));
         outlook.crowding = more_crowded(outlook.crowding, at, step);
         outlook.primal += at.multiplier * step.primal;
@@ -40,7 +39,6 @@ step_pair batch_crowding(batch *b, const direction *d) {
     step_pair crowding = cones_crowding(b, d);
     for (int k = 0; k < b->block->bound_count; k++) {
         bound_state at = bound_at(b, k);
-        fetch(&d->aim[k], b->ahead);
         crowding = more_crowded(crowding, at, bound_step(b, k, at, d->value, d->aim[k]));
     }
     return crowding;
@@ -67,7 +65,6 @@ void batch_advance(batch *b, step_pair length, lane_mask moving) {
     for (int k = 0; k < block->bound_count; k++) {
         bound_state at = bound_at(b, k);
         step_pair step = bound_step(b, k, at, d->value, d->aim[k]);
-        fetch(&d->aim[k], b->ahead);
         b->slack[k] = choose(moving, at.slack + length.primal * step.primal, at.slack);
         b->multiplier[k] = choose(moving, at.multiplier + length.dual * step.dual, at.multiplier);
     }
