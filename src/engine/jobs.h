@@ -128,6 +128,7 @@ typedef struct {
     const double *border_step, *border_correction;
     double primal, dual; /* step lengths */
     double keep, target;
+    double recenter; /* after a step, the product to recenter on; or zero */
     double reach;  /* a scenario whose step goes further toward its boundary is left behind */
     bool separate; /* primal and dual steps may differ in length */
     bool grading;

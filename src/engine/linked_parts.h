@@ -19,7 +19,7 @@ typedef struct {
     double iteration;
     double shift;      /* the last one that the root's matrix needed */
     double tether;     /* the strength of the pull toward the start */
-    double cost_size;  /* the unit of that strength */
+    double crawls;     /* how often the tether was tied anew */
     double last_step;
     double strained; /* 1 once directions need refining */
     double sparing;                  /* an hr_sparing */
@@ -104,7 +104,7 @@ void hr_tether_tie(hr_linked *linked, const double *start);
 void hr_tether_place(hr_linked *linked);
 /* The tether's term at `point`. Adds its gradient and its curvature, unless they are NULL. */
 double hr_tether_add(const hr_linked *linked, double *gradient, double *curvature);
-hr_tether_state hr_tether_review(hr_linked *linked, double gap, double products);
+hr_tether_state hr_tether_review(hr_linked *linked, double gap, double products, double cost);
 
 /* ---- linked_checkpoint.c ---- */
 

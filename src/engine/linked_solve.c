@@ -203,6 +203,13 @@ static standing take_step(hr_linked *linked, const standing *now, double toleran
     if (TUNE(log, 0))
         fprintf(stderr, "%3.0f cost %.7e p %.0e d %.0e mu %.1e gap %.1e rem %.2f a %.3f %.3f shift %.0e spare %.0e\n", linked->course.iteration, now->cost, now->errors.primal, now->errors.dual, now->errors.products / now->errors.count, now->residuals.gap, remaining, length.primal, length.dual, linked->shift, linked->spared);
     batch_advance(&linked->root, length, true);
+    /* A nonconvex model's jam does not clear by itself. With central multipliers, the next direction
+     * is nearly Newton's on the barrier function, which is sure to make headway. */
+    bool stuck = !linked->convex && linked->spared == 0 && shorter(length) < JAMMED &&
+                 linked->course.idle >= TUNE(stuck, 2) && now->errors.count > 0;
+    work->recenter = stuck ? now->errors.products / now->errors.count : 0;
+    if (stuck)
+        batch_recenter(&linked->root, work->recenter);
     linked->course.last_step = shorter(length);
     if (linked->spared > 0) {
         double mean = now->errors.products / now->errors.count;
@@ -216,13 +223,11 @@ static standing iterate(hr_linked *linked, const standing *now, double tolerance
     hr_course *course = &linked->course;
     course->iteration++;
     course->relative = course->relative != 0 || now->residuals.gap < 30 * tolerance;
-    if (now->residuals.gap > 0.1)
-        course->cost_size = 1 + fabs(now->cost);
     hr_sparing_plan(linked, now->errors.primal, relative_gap(linked->root.block, now->errors.products, now->cost));
     standing next = take_step(linked, now, tolerance);
     if (hr_sparing_failed(linked, next.errors.products))
         return start_cold(linked);
-    hr_tether_state tether = hr_tether_review(linked, next.residuals.gap, next.errors.products);
+    hr_tether_state tether = hr_tether_review(linked, next.residuals.gap, next.errors.products, next.cost);
     if (tether == HR_TETHER_DROPPED)
         return factor_scenarios(linked, HR_OPEN_STAY, (step_pair){0});
     return tether == HR_TETHER_MOVED ? start_cold(linked) : next;
@@ -310,7 +315,7 @@ static hr_linked_result report(hr_linked *linked, hr_linked_end end, standing no
 }
 
 static standing begin(hr_linked *linked, const hr_linked_settings *settings, bool warm) {
-    linked->course = (hr_course){.best = INFINITY, .cost_size = 1, .last_step = 1};
+    linked->course = (hr_course){.best = INFINITY, .last_step = 1};
     hr_tether_tie(linked, warm ? NULL : settings->start);
     if (!hr_checkpoint_resumes(settings->checkpoint))
         return warm ? start_warm(linked) : start_cold(linked);

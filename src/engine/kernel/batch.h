@@ -133,6 +133,8 @@ step_pair batch_crowding(batch *b, const direction *d) PER_WIDTH(batch_crowding)
 void batch_widen(batch *b, step_pair trial, lanes target, direction *wider) PER_WIDTH(batch_widen);
 /* Moves the lanes in `moving`. */
 void batch_advance(batch *b, step_pair length, lane_mask moving) PER_WIDTH(batch_advance);
+/* Moves each multiplier to where its s z is near `product`, whatever that does to the residual. */
+void batch_recenter(batch *b, lanes product) PER_WIDTH(batch_recenter);
 /* The steps to take, given the crowding and the share of the products that is expected to stay. */
 step_pair step_lengths(step_pair crowding, lanes remaining, bool separate) PER_WIDTH(step_lengths);
 /* The share of the products that the longest step along the affine direction would leave. */

@@ -114,6 +114,8 @@ static void advance(turn *t, step_pair length) {
     lane_mask behind = less(splat(1.001 * t->job->reach), used);
     batch_renew_bounds(b);
     batch_advance(b, length, equal(used, used));
+    if (t->job->recenter > 0)
+        batch_recenter(b, splat(t->job->recenter));
     if (!any(behind))
         return;
     step_pair depth = batch_depth(b);

@@ -3,7 +3,7 @@
 
 #include "engine/kernel/cones.h"
 
-/* Gondzio's corrector leaves alone the products within this factor of the target. */
+/* Products within this factor of the target count as central. */
 static const double CENTRAL_BAND = 10;
 /* The share of the way to the boundary that a step leaves. */
 static const double LEAST_MARGIN = 1e-3, MOST_MARGIN = 0.05;
@@ -75,6 +75,14 @@ void batch_advance(batch *b, step_pair length, lane_mask moving) {
     for (int k = 0; k < block->fixable_count; k++) {
         int v = block->fixable[k];
         b->value[v] = choose(is_fixed(b, v), b->slots[block->ranges[v].lower], b->value[v]);
+    }
+}
+
+void batch_recenter(batch *b, lanes product) {
+    for (int k = 0; k < b->block->bound_count; k++) {
+        lanes central = product * reciprocal(b->slack[k]), z = b->multiplier[k];
+        z = only(less(splat(0), z), clamp(z, central / CENTRAL_BAND, central * CENTRAL_BAND));
+        b->multiplier[k] = z;
     }
 }
 
