@@ -19,7 +19,7 @@ METHODS: dict[str, dict[str, object]] = {
 
 
 def make_highs(**options: object) -> Any:
-    highs: Any = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             sys.exit(f"HiGHS refuses {name}={value}")
