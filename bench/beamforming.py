@@ -18,7 +18,7 @@ LEAST_RATE = 1.95
 def run(binary: Path, seed: int, design: int) -> tuple[float, float]:
     """Print one design's row, and return its power and its worst rate."""
     began = time.perf_counter()
-    line = [binary, ROOT / "examples" / "beamforming.hr", str(seed), str(design)]
+    line = [str(binary), str(ROOT / "examples" / "beamforming.hr"), str(seed), str(design)]
     done = subprocess.run(line, stdout=subprocess.PIPE, text=True, check=True)
     row = done.stdout.splitlines()[-1]
     print(f"seed {seed}  {row}  {time.perf_counter() - began:6.1f} s", flush=True)
