@@ -211,7 +211,7 @@ static void run(finishing *finish) {
         hr_anderson_create(scratch, surrogate->task->team, surrogate->sites.slot_count, 4);
     finish->snap = 1e-5;
     finish->damping = 1e-2;
-    *finish->best->figures = *finish->trial.figures;
+    *finish->best->figures = (hr_point_figures){INFINITY, {NAN, NAN, NAN}, NAN};
     hr_point_copy(&finish->trial, finish->best);
     bool done = false;
     for (int count = 0; count < finish->most_solves && !done; count++) {
