@@ -161,7 +161,9 @@ class RandomModel:
         if np.all(row.lower == row.upper):
             return f"subject to {name}: {body} = {self.datum(row.lower)};"
         if np.isfinite(row.lower[0]) and np.isfinite(row.upper[0]):
-            return f"subject to {name}: {self.datum(row.lower)} <= {body} <= {self.datum(row.upper)};"
+            return (
+                f"subject to {name}: {self.datum(row.lower)} <= {body} <= {self.datum(row.upper)};"
+            )
         op, side = (">=", row.lower) if np.isfinite(row.lower[0]) else ("<=", row.upper)
         return f"subject to {name}: {body} {op} {self.datum(side)};"
 

@@ -26,7 +26,10 @@ class Bilinear(RandomModel):
             rows += [(r, s) for r in self.second_rows.values()]
             matrix = np.array([sign * r.coefficients[k] for r, k in rows for sign in (1, -1)])
             sides = np.array([side for r, k in rows for side in (r.upper[k], -r.lower[k])])
-            bounds = [*zip(x, x, strict=True), *zip(self.lower[s, 3:], self.upper[s, 3:], strict=True)]
+            bounds = [
+                *zip(x, x, strict=True),
+                *zip(self.lower[s, 3:], self.upper[s, 3:], strict=True),
+            ]
             finite = np.isfinite(sides)
             cost = self.cost[s] + np.concatenate([np.zeros(3), self.hessian[3:, :3] @ x])
             solved = linprog(cost, matrix[finite], sides[finite], bounds=bounds)
@@ -87,7 +90,10 @@ def test_names_the_infeasible_scenario_and_its_constraints(hedgerow, write):
         ("random u ~ uniform(0, 2); recourse y >= 1, <= u; minimize c: E[y];", "infeasible"),
         ("var x; minimize c: x; subject to a: x >= 1; subject to b: x <= 0.999;", "infeasible"),
         ("recourse y >= 1; minimize c: E[y]; subject to mean: E[y] <= 0.5;", "infeasible"),
-        ("var x; var z; minimize c: x; subject to a: norm2(x, z) <= 1; subject to b: x + z >= 2;", "infeasible"),
+        (
+            "var x; var z; minimize c: x; subject to a: norm2(x, z) <= 1; subject to b: x + z >= 2;",
+            "infeasible",
+        ),
         ("var x; minimize c: x;", "unbounded"),
         ("var x >= 0; var z; minimize c: (x - z)^2 - 0.001 * x;", "unbounded"),
         ("var x >= 1; maximize c: log(x);", "unbounded"),
@@ -119,7 +125,10 @@ def test_every_vector_width_agrees_with_one_lane(hedgerow, write, lanes):
         subject to ball: norm2(y[1], y[2]) <= x;
         subject to cone: psd{i in 1..2, j in 1..2} (if i == j then y[i + 1] else 0.3);""",
     )
-    if "no vector" in hedgerow.run("solve", model, "--samples", 1, "--lanes", lanes, status=None).stderr:
+    if (
+        "no vector"
+        in hedgerow.run("solve", model, "--samples", 1, "--lanes", lanes, status=None).stderr
+    ):
         pytest.skip("this processor lacks the width")
     one, wide = (hedgerow.solve(model, "--samples", 13, "--lanes", n) for n in (1, lanes))
     assert wide["objective"] == pytest.approx(one["objective"], rel=1e-7)

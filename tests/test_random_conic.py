@@ -44,18 +44,26 @@ class Twin:
 
     def add_matrix(self, second):
         order = int(self.rng.integers(2, 5))
-        entries = {(i, j): self.affine(second, 2.0 * (i == j)) for i in range(order) for j in range(i + 1)}
+        entries = {
+            (i, j): self.affine(second, 2.0 * (i == j)) for i in range(order) for j in range(i + 1)
+        }
         choice = " else ".join(
             f"if max(i, j) == {i} and min(i, j) == {j} then {text}"
             for (i, j), (text, _) in entries.items()
         )
         self.rows.append(f"psd{{i in 0..{order - 1}, j in 0..{order - 1}}} ({choice} else 0)")
         for s in range(self.count if second else 1):
-            grid = [[entries[max(i, j), min(i, j)][1][s] for j in range(order)] for i in range(order)]
+            grid = [
+                [entries[max(i, j), min(i, j)][1][s] for j in range(order)] for i in range(order)
+            ]
             self.constraints.append(cp.bmat(grid) >> 0)
 
     def add_squares(self, second):
-        (t, u), (s, v), (text, value) = self.affine(second), self.affine(second), self.affine(second, 1.0)
+        (t, u), (s, v), (text, value) = (
+            self.affine(second),
+            self.affine(second),
+            self.affine(second, 1.0),
+        )
         self.rows.append(f"{t}^2 + {s}^2 <= {text}")
         self.constraints.append(cp.square(u) + cp.square(v) <= value)
 
@@ -86,7 +94,10 @@ class Twin:
 
     def write(self, write):
         lines = [f"random {name};" for name in self.table]
-        lines += [f"{kind} {v}{{1..{COLUMNS}}} >= -4, <= 4;" for kind, v in [("var", "x"), ("recourse", "y")]]
+        lines += [
+            f"{kind} {v}{{1..{COLUMNS}}} >= -4, <= 4;"
+            for kind, v in [("var", "x"), ("recourse", "y")]
+        ]
         lines += [f"minimize cost: E[{' + '.join(self.costs)}];"]
         lines += [f"subject to c{i}: {row};" for i, row in enumerate(self.rows)]
         rows = [self.table, *np.column_stack(list(self.table.values()))]

@@ -63,14 +63,15 @@ hr_apart *hr_apart_create(hr_pool *pool, const hr_team *team, const hr_problem *
     hr_form form = hr_make_form(scratch, copy, HR_FORM_APART, HR_ONE);
     hr_scales scales;
     hr_choose_scales(scratch, team, copy, typical, NULL, &form, NULL, &scales);
-    apart->work = (hr_apart_work){
-        .common = {.block = hr_make_block(pool, copy, &form, scales, NULL, 0),
-                   .random_count = typical->scenarios->width,
-                   .local_count = problem->local_count,
-                   .output_count = output_count,
-                   .regularization = form.cone_count ? HR_LIGHT_REGULARIZATION : HR_FIRM_REGULARIZATION},
-        .outputs = hr_program_compile(pool, copy->graph, outputs, output_count, 0),
-        .solves = job != HR_APART_EVALUATE};
+    apart->work =
+        (hr_apart_work){.common = {.block = hr_make_block(pool, copy, &form, scales, NULL, 0),
+                                   .random_count = typical->scenarios->width,
+                                   .local_count = problem->local_count,
+                                   .output_count = output_count,
+                                   .regularization = form.cone_count ? HR_LIGHT_REGULARIZATION
+                                                                     : HR_FIRM_REGULARIZATION},
+                        .outputs = hr_program_compile(pool, copy->graph, outputs, output_count, 0),
+                        .solves = job != HR_APART_EVALUATE};
     equip(apart, &apart->work.common, apart->work.outputs->slot_count);
     if (job == HR_APART_SLOPES)
         prepare_slopes(apart, copy);

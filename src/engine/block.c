@@ -202,7 +202,8 @@ static void plan_factorization(builder *b) {
             }
         }
     int *spots = HR_NEW(b->scratch, int, count);
-    block->plan = hr_make_plan(b->pool, classify_nodes(b), block->extent.nodes, pairs, count, spots);
+    block->plan =
+        hr_make_plan(b->pool, classify_nodes(b), block->extent.nodes, pairs, count, spots);
     for (int e = 0; e < count; e++)
         block->assembly[e].node = spots[e];
 }
@@ -220,7 +221,8 @@ static void map_leaves(builder *b) {
     int **leaf_node = b->block->leaf_node;
     leaf_node[form->kind == HR_FORM_FIRST ? HR_OP_FIRST : HR_OP_RECOURSE] =
         count_from(b->pool, 0, extent->columns);
-    leaf_node[HR_OP_DUAL] = count_from(b->pool, extent->columns, extent->rows_end - extent->columns);
+    leaf_node[HR_OP_DUAL] =
+        count_from(b->pool, extent->columns, extent->rows_end - extent->columns);
     if (form->kind != HR_FORM_LINKED)
         return;
     leaf_node[HR_OP_PRICE] = count_from(b->pool, extent->means, extent->nodes - extent->means);
@@ -270,7 +272,8 @@ hr_block *hr_make_block(hr_pool *pool, hr_problem *problem, const hr_form *form,
     block->is_curved = form->is_curved;
     block->is_linear = !form->is_curved;
     for (int e = 0; e < form->hessian.count; e++)
-        block->is_linear &= form->hessian.items[e].a >= extent->own && form->hessian.items[e].b < extent->own;
+        block->is_linear &=
+            form->hessian.items[e].a >= extent->own && form->hessian.items[e].b < extent->own;
     set_units(&b);
     map_leaves(&b);
 

@@ -1,5 +1,6 @@
 /* A stage compiled for the kernel: scaled, with each coefficient a slot of one program, and with a
- * plan for its factorization. Nothing in it depends on the vector width. See form.h for the nodes. */
+ * plan for its factorization. Nothing in it depends on the vector width. See form.h for the nodes.
+ */
 #ifndef HR_ENGINE_BLOCK_H
 #define HR_ENGINE_BLOCK_H
 
@@ -32,7 +33,7 @@ typedef struct {
 typedef struct {
     hr_extent extent;
     hr_scales scales;
-    double *unit; /* a node's value times this is its leaf's: y, x, a multiplier or a price */
+    double *unit;     /* a node's value times this is its leaf's: y, x, a multiplier or a price */
     double *absolute; /* the residual at each node that counts as an error of 1 near zero */
     int *border_source;
     int *leaf_node[HR_LEAF_KINDS]; /* the node of each leaf; NULL for a kind that is data */
@@ -63,7 +64,8 @@ typedef struct {
 
     hr_plan plan;
     bool is_curved;
-    bool is_linear; /* in each stage by itself, so that primal and dual steps may differ in length */
+    bool
+        is_linear; /* in each stage by itself, so that primal and dual steps may differ in length */
 } hr_block;
 
 /* `given` are further entries, whose values the caller writes from `given_slot` on. */

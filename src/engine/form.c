@@ -164,8 +164,8 @@ static void add_means(builder *b, hr_node share) {
         if (b->form.kind == HR_FORM_FIRST)
             add_row(b, b->form.first_mean + k, outside);
         else if (b->form.kind == HR_FORM_LINKED)
-            add_body(b, b->form.extent.means + k,
-                     hr_mul(b->graph, share, mean.inside), hr_leaf(b->graph, HR_OP_PRICE, k));
+            add_body(b, b->form.extent.means + k, hr_mul(b->graph, share, mean.inside),
+                     hr_leaf(b->graph, HR_OP_PRICE, k));
     }
 }
 

@@ -52,7 +52,7 @@ typedef enum {
 typedef struct {
     hr_form_kind kind;
     hr_extent extent;
-    int *border_source; /* each border node's number in the first stage's form */
+    int *border_source;            /* each border node's number in the first stage's form */
     int first_columns, first_mean; /* the extent of x, and the first mean row, in that form */
     hr_entries hessian, jacobian;  /* a is the row in the Jacobian */
     hr_entries curved;             /* derivatives of smooth terms: in the matrix, but not in M */

@@ -10,15 +10,16 @@
 #define HR_LIGHT_REGULARIZATION 1e-10
 #define HR_FIRM_REGULARIZATION 1e-7
 
-/* Below this relative gap, a lack of progress is put down to rounding, and directions are refined. */
+/* Below this relative gap, a lack of progress is put down to rounding, and directions are refined.
+ */
 #define HR_NEAR_THE_END 1e-4
 
 typedef struct {
     const hr_block *block;
     const hr_inputs *inputs;
     int random_count, local_count;
-    void **scratch;  /* vectors, for each thread */
-    double **plain;  /* for each thread, room for one scenario's random values or outputs */
+    void **scratch;       /* vectors, for each thread */
+    double **plain;       /* for each thread, room for one scenario's random values or outputs */
     const double *border; /* scaled */
     const hr_visitor *visitor;
     int output_count;
@@ -129,8 +130,8 @@ typedef struct {
     double primal, dual; /* step lengths */
     double keep, target;
     double recenter; /* after a step, the product to recenter on; or zero */
-    double reach;  /* a scenario whose step goes further toward its boundary is left behind */
-    bool separate; /* primal and dual steps may differ in length */
+    double reach;    /* a scenario whose step goes further toward its boundary is left behind */
+    bool separate;   /* primal and dual steps may differ in length */
     bool grading;
 } hr_linked_work;
 

@@ -81,8 +81,8 @@ static void equip_root(hr_linked *linked, const hr_block *block) {
 
 static void equip_border(hr_linked *linked, const hr_block *block) {
     int count = linked->border_count = block->extent.nodes - block->extent.own;
-    double **vectors[] = {&linked->border, &linked->border_step, &linked->border_correction, &linked->plain, &linked->bent,
-                          &linked->centering};
+    double **vectors[] = {&linked->border, &linked->border_step, &linked->border_correction,
+                          &linked->plain,  &linked->bent,        &linked->centering};
     for (int k = 0; k < HR_LENGTH(vectors); k++)
         *vectors[k] = HR_NEW(linked->pool, double, count);
     linked->totals = HR_NEW(linked->pool, double,
@@ -99,7 +99,8 @@ static void equip_scenarios(hr_linked *linked, batch b) {
                             .inputs = &linked->inputs,
                             .random_count = b.random_count,
                             .local_count = b.local_count - 1,
-                            .border = linked->border, .regularization = HR_LIGHT_REGULARIZATION,
+                            .border = linked->border,
+                            .regularization = HR_LIGHT_REGULARIZATION,
                             .output_count = extent->columns + extent->members_end + 1};
     work->border_step = linked->border_step;
     work->border_correction = linked->border_correction;
@@ -111,10 +112,12 @@ static void equip_scenarios(hr_linked *linked, batch b) {
                       "solving all scenarios together");
     work->kept = hr_allocate_aligned(pool, (size_t)linked->batches, work->kept_bytes);
 
-    /* A corrector costs two more sweeps, which is little only beside a heavy factorization. */
-    bool heavy = b.block->plan.work > TUNE(heavy, 6) * (double)batch_carve_kept(&b, NULL);
-    bool roomy = (double)linked->inputs.scenarios->count * (double)work->kept_bytes < 1e9 * linked->team->lanes;
-    linked->long_enough = heavy ? 0.7 : roomy ? TUNE(light, 0.15) : 0;
+    /* A corrector costs two more sweeps, which is little only beside a heavy factorization. A light
+     * one gets it for very short steps, unless the memory for a second direction is dear. */
+    bool heavy = b.block->plan.work > 6 * (double)batch_carve_kept(&b, NULL);
+    bool roomy = (double)linked->inputs.scenarios->count * (double)work->kept_bytes <
+                 1e9 * linked->team->lanes;
+    linked->long_enough = heavy ? 0.7 : roomy ? 0.15 : 0;
     if (linked->long_enough > 0)
         work->spare = hr_allocate_aligned(pool, (size_t)linked->batches, work->spare_bytes);
 }
@@ -162,6 +165,7 @@ void hr_linked_visit(hr_linked *linked, const hr_visitor *visitor, double *total
     work->phase = HR_PHASE_VISIT;
     work->sums = visitor->sums;
     work->common.visitor = visitor;
-    hr_sweep sweep = {linked->batches, visitor->sums, visitor->maxima, linked->kernel->linked, work};
+    hr_sweep sweep = {linked->batches, visitor->sums, visitor->maxima, linked->kernel->linked,
+                      work};
     hr_team_sweep(linked->pool, linked->team, &sweep, totals);
 }

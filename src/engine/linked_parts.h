@@ -14,19 +14,19 @@ typedef enum {
     HR_SPARING_BEGUN,
 } hr_sparing;
 
-/* What one iteration hands to the next, beside the iterate. A checkpoint holds it, in this order. */
+/* What one iteration hands to the next, beside the iterate. A checkpoint holds it in order. */
 typedef struct {
     double iteration;
-    double shift;      /* the last one that the root's matrix needed */
-    double tether;     /* the strength of the pull toward the start */
-    double crawls;     /* how often the tether was tied anew */
+    double shift;  /* the last one that the root's matrix needed */
+    double tether; /* the strength of the pull toward the start */
+    double crawls; /* how often the tether was tied anew */
     double last_step;
-    double strained; /* 1 once directions need refining */
+    double strained;                 /* 1 once directions need refining */
     double sparing;                  /* an hr_sparing */
     double least_products, stagnant; /* while sparing, and the iterations since */
-    double best, idle; /* the least error so far, and the iterations since */
-    double lingering;  /* iterations within tolerance, but with negative curvature */
-    double relative;   /* 1 once errors are measured as relative ones */
+    double best, idle;               /* the least error so far, and the iterations since */
+    double lingering;                /* iterations within tolerance, but with negative curvature */
+    double relative;                 /* 1 once errors are measured as relative ones */
 } hr_course;
 
 struct hr_linked {
@@ -43,13 +43,13 @@ struct hr_linked {
     double *border, *border_step, *border_correction;
     double *totals;
     double *plain, *bent, *centering; /* the scenarios' condensed right-hand sides */
-    double long_enough; /* a shorter step is worth one of Gondzio's correctors */
+    double long_enough;               /* a shorter step is worth one of Gondzio's correctors */
 
     batch root;
     direction spare;
-    double *anchor;   /* of the tether, scaled; NAN for a column that has none */
-    double *downhill; /* K^-1 of a direction of negative curvature */
-    double spared; /* the weight of the scenarios that this iteration may leave behind */
+    double *anchor;        /* of the tether, scaled; NAN for a column that has none */
+    double *downhill;      /* K^-1 of a direction of negative curvature */
+    double spared;         /* the weight of the scenarios that this iteration may leave behind */
     double shift, damping; /* added to the root's matrix in this iteration */
 
     hr_course course;
@@ -63,11 +63,28 @@ struct hr_linked {
 step_pair hr_linked_sweep(hr_linked *linked, hr_phase phase);
 const double *hr_linked_border_sums(const hr_linked *linked, int vector);
 
+/* ---- linked_step.c ---- */
+
+/* The iterate as last measured. */
+typedef struct {
+    batch_errors errors;
+    double cost;
+    hr_residuals residuals;
+} hr_standing;
+
+/* The root has moved already; the scenarios move as `opening` says, and are factored. */
+hr_standing hr_linked_factor(hr_linked *linked, hr_opening opening, step_pair by);
+/* After hr_root_factor, takes one step. */
+hr_standing hr_linked_step(hr_linked *linked, const hr_standing *now, double tolerance);
+
 /* ---- root.c ---- */
+
+/* Adds a multiple of one of the last sweep's border vectors to a vector on the root's nodes. */
+void hr_root_add_border(const hr_linked *linked, int vector, double times, double *to);
 
 /* Sets `border` from the root's point. */
 void hr_root_publish(hr_linked *linked);
-/* After the scenarios' factoring sweep, linearizes the root, and returns the errors of the whole. */
+/* After the factoring sweep, linearizes the root, and returns the errors of the whole. */
 batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost);
 /* Factors, with the shift that makes the direction one of descent. */
 void hr_root_factor(hr_linked *linked);

@@ -30,7 +30,8 @@ static void order_by_degree(hr_pool *pool, const hr_adjacency *a, const rule *by
         turns[v] = rank[by->turn[a->kinds[v]]];
     int *order = HR_NEW(pool, int, a->nodes);
     if (camd_order(a->nodes, a->start, a->neighbours, order, NULL, NULL, turns) < CAMD_OK)
-        hr_fail(pool, HR_FAULT_MEMORY, "out of memory while ordering %d rows and columns", a->nodes);
+        hr_fail(pool, HR_FAULT_MEMORY, "out of memory while ordering %d rows and columns",
+                a->nodes);
     for (int k = 0, own = 0, border = a->own; k < a->nodes; k++)
         node[order[k] < a->own ? own++ : border++] = order[k];
 }
@@ -52,7 +53,8 @@ static void find_tree(hr_pool *pool, const hr_adjacency *a, hr_ordering *o) {
     }
 }
 
-/* Renumbers the own nodes so that each subtree is contiguous, which brings like columns together. */
+/* Renumbers the own nodes so that each subtree is contiguous, which brings like columns together.
+ */
 static void postorder(hr_pool *pool, const hr_adjacency *a, hr_ordering *o) {
     int *size = HR_NEW(pool, int, a->own), *end = HR_NEW(pool, int, a->own);
     int *node = HR_COPY(pool, o->node, a->own);
@@ -71,7 +73,8 @@ static void postorder(hr_pool *pool, const hr_adjacency *a, hr_ordering *o) {
 }
 
 /* Row k of L is the union of the tree's paths up from row k of the matrix. Counts each column's
- * entries in `cursor`, also writing them if `rows` is given. Gives up once the work passes `most`. */
+ * entries in `cursor`, also writing them if `rows` is given. Gives up once the work passes `most`.
+ */
 static double trace_rows(hr_pool *pool, const hr_adjacency *a, const hr_ordering *o, int *cursor,
                          int *rows, double most) {
     int *seen = HR_NEW(pool, int, a->nodes);

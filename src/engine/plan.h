@@ -22,7 +22,8 @@ typedef struct {
 } hr_update;
 
 typedef struct {
-    int first, width, height; /* its first place; its columns; its rows, the columns' own included */
+    int first, width,
+        height; /* its first place; its columns; its rows, the columns' own included */
     int panel;
     int updates, update_count;
     int listed; /* into `targets`, or -1 when it uses `updates` */
@@ -45,8 +46,8 @@ typedef struct {
 
 typedef struct {
     int own;
-    int *node;    /* at each place */
-    double *sign; /* of each place's pivot */
+    int *node;     /* at each place */
+    double *sign;  /* of each place's pivot */
     int *diagonal; /* of each own node, in the panels */
     hr_supernode *supernodes;
     int supernode_count; /* of own nodes */

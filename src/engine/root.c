@@ -1,5 +1,5 @@
-/* The first stage's side of a linked iteration. For fixed x each scenario's matrix is quasi-definite,
- * so all nonconvexity shows here, in the Schur complement. */
+/* The first stage's side of a linked iteration. For fixed x each scenario's matrix is
+ * quasi-definite, so all nonconvexity shows here, in the Schur complement. */
 #include "engine/linked_parts.h"
 
 #include <string.h>
@@ -21,6 +21,10 @@ static void add_from_border(const hr_linked *linked, const double *sums, double 
         to[border_source(linked)[k]] += times * sums[k];
 }
 
+void hr_root_add_border(const hr_linked *linked, int vector, double times, double *to) {
+    add_from_border(linked, hr_linked_border_sums(linked, vector), times, to);
+}
+
 void hr_root_publish(hr_linked *linked) {
     for (int k = 0; k < linked->border_count; k++)
         linked->border[k] = linked->root.point[border_source(linked)[k]];
@@ -40,13 +44,13 @@ batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost)
     batch_coefficients(root, true);
     root->facts->cost = batch_evaluate(root);
     *cost = root->facts->cost + sums[HR_LINKED_COST];
-    add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_RESIDUAL), 1, root->residual);
+    hr_root_add_border(linked, HR_BORDER_RESIDUAL, 1, root->residual);
     root->facts->cost += hr_tether_add(linked, root->residual, NULL);
     batch_errors errors = batch_linearize(root, linked->work.common.regularization);
     hr_tether_add(linked, NULL, root->diagonal);
     if (linked->work.relative) {
         batch_measure_terms(root);
-        add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_SIZE), 1, root->size);
+        hr_root_add_border(linked, HR_BORDER_SIZE, 1, root->size);
         batch_relate_errors(root, &errors);
     }
     hr_raise(&errors.primal, worst.primal);
@@ -121,7 +125,8 @@ void hr_root_factor(hr_linked *linked) {
     find_downhill(linked);
 }
 
-/* With M dx = g, a shift of (1 / share - 1) g'dx / |dx|^2 shortens dx by about that share. */
+/* The curvature along the step is about c = |dx|^2 / dx'M^-1 dx, and a shift of (1 / share - 1) c
+ * shortens it to that share. */
 void hr_root_damp(hr_linked *linked, double share) {
     batch *root = &linked->root;
     memcpy(root->solution, root->step.value, (size_t)root->block->extent.columns * sizeof(double));
@@ -168,7 +173,7 @@ step_pair hr_root_refine(hr_linked *linked) {
     for (int slot = root->block->given_slot; slot < root->block->slot_count; slot++)
         root->slots[slot] = 0; /* the sweep has the scenarios' part of the product */
     batch_set_defect(root, NULL);
-    add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_CONDENSED), -1, root->rhs);
+    hr_root_add_border(linked, HR_BORDER_CONDENSED, -1, root->rhs);
     batch_solve(root, NULL);
     for (int k = 0; k < linked->border_count; k++)
         linked->border_correction[k] = root->solution[border_source(linked)[k]];
@@ -187,7 +192,7 @@ merit_change hr_root_try(hr_linked *linked, double length, double target) {
     hr_root_publish(linked);
     linked->work.primal = length;
     hr_linked_sweep(linked, HR_PHASE_TRY);
-    add_from_border(linked, hr_linked_border_sums(linked, HR_BORDER_RESIDUAL), 1, root->residual);
+    hr_root_add_border(linked, HR_BORDER_RESIDUAL, 1, root->residual);
     merit_change change = batch_merit(root, length, cost, target);
     change.objective += linked->totals[HR_LINKED_OBJECTIVE];
     change.penalty += linked->totals[HR_LINKED_PENALTY];

@@ -51,7 +51,8 @@ static void add_entries(survey *s, const hr_form *form, int offset, const hr_ent
     for (int e = 0; e < entries->count; e++) {
         hr_entry entry = entries->items[e];
         add_datum(s, hr_form_is_column(form, entry.a) ? CURVATURE : COEFFICIENT,
-                  joint_node(form, offset, entry.a), joint_node(form, offset, entry.b), entry.value);
+                  joint_node(form, offset, entry.a), joint_node(form, offset, entry.b),
+                  entry.value);
     }
 }
 

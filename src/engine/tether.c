@@ -19,7 +19,8 @@ enum {
 static const double TIGHTENING = 4;
 /* The first iterate lies at least this share of its range inside the bounds. */
 static const double MARGIN = 0.05;
-/* Relative gaps: a slack tether is dropped below the first, and a taut one moved below the second. */
+/* Relative gaps: a slack tether is dropped below the first, and a taut one moved below the second.
+ */
 static const double ROUGH_GAP = 1e-2, FINE_GAP = 3e-3;
 /* The tether is slack when its force would gain this share of the cost over a whole range. */
 static const double SLACK = 0.02;
@@ -85,7 +86,7 @@ static hr_tether_state move_anchor(hr_linked *linked, double strength) {
 hr_tether_state hr_tether_review(hr_linked *linked, double gap, double products, double cost) {
     hr_course *course = &linked->course;
     double rigour = pow(TIGHTENING, -course->crawls);
-    if (!linked->convex && course->idle > TUNE(crawl, CRAWLING) && gap < 0.5 && course->crawls < MOST_CRAWLS) {
+    if (!linked->convex && course->idle > CRAWLING && gap < 0.5 && course->crawls < MOST_CRAWLS) {
         course->crawls++;
         return move_anchor(linked, rigour * SLACK * (fabs(cost) + 1e-3) / STRIDE);
     }

@@ -53,7 +53,8 @@ static bool conclude_infeasible(const inquiry *q, int64_t scenario, const char *
         text = hr_format(pool, "%s%s %s", text, k ? "," : ":", answer->faults[k]);
     answer->fault_scenario = scenario;
     conclude(answer, HR_VERDICT_INFEASIBLE,
-             answer->fault_count > FAULTS_IN_MESSAGE ? hr_format(pool, "%s, and more", text) : text);
+             answer->fault_count > FAULTS_IN_MESSAGE ? hr_format(pool, "%s, and more", text)
+                                                     : text);
     return true;
 }
 
@@ -65,7 +66,8 @@ static void name_crossings(const inquiry *q, hr_problem *problem, const hr_stage
     for (int k = 0; k < stage->column_count + stage->row_count; k++) {
         const hr_column *column = k < stage->column_count ? &stage->columns[k] : NULL;
         const hr_row *row = column ? NULL : &stage->rows[k - stage->column_count];
-        hr_node sides[] = {column ? column->lower : row->lower, column ? column->upper : row->upper};
+        hr_node sides[] = {column ? column->lower : row->lower,
+                           column ? column->upper : row->upper};
         double values[2];
         hr_evaluate_nodes(problem->graph, sides, 2, &leaves, values);
         if (values[0] > values[1])
@@ -272,8 +274,8 @@ static void confine(hr_problem *problem, hr_stage *stage, const double *sizes, d
     }
 }
 
-/* Solves inside boxes of growing size. A bounded cost levels off; an unbounded one falls at least as
- * much with each growth as with the one before, a logarithm being the slowest. */
+/* Solves inside boxes of growing size. A bounded cost levels off; an unbounded one falls at least
+ * as much with each growth as with the one before, a logarithm being the slowest. */
 static void check_unbounded(const inquiry *q) {
     double cost[BOXES], times = BOX_GROWTH;
     for (int box = 0; box < BOXES; box++, times *= BOX_GROWTH) {
@@ -283,7 +285,8 @@ static void check_unbounded(const inquiry *q) {
         confine(problem, &problem->second, q->second_sizes, times);
         attempt a = solve_linked(q, scratch, problem, q->task->scenarios, TRUSTED);
         /* Rounding in the rows grows with the box. */
-        cost[box] = a.result.residuals.primal <= fmax(TRUSTED, 1e-10 * times) ? a.result.objective : NAN;
+        cost[box] =
+            a.result.residuals.primal <= fmax(TRUSTED, 1e-10 * times) ? a.result.objective : NAN;
         hr_pool_free(scratch);
     }
     double early = cost[0] - cost[1], late = cost[1] - cost[2];

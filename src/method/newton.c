@@ -60,13 +60,13 @@ static hr_answer solve(const hr_task *task) {
     const hr_problem *problem = task->problem;
     hr_pool *scratch = hr_pool_child(task->pool);
     hr_inputs inputs = {.scenarios = task->scenarios};
-    hr_linked_settings settings = {
-        .tolerance = task->tolerance > 0 ? task->tolerance : DEFAULT_TOLERANCE,
-        .iterations = task->iterations,
-        .start = problem->convex ? NULL : task->start,
-        .monitor = task->monitor,
-        .method = "newton",
-        .checkpoint = task->checkpoint};
+    hr_linked_settings settings = {.tolerance =
+                                       task->tolerance > 0 ? task->tolerance : DEFAULT_TOLERANCE,
+                                   .iterations = task->iterations,
+                                   .start = problem->convex ? NULL : task->start,
+                                   .monitor = task->monitor,
+                                   .method = "newton",
+                                   .checkpoint = task->checkpoint};
     hr_linked *linked = hr_linked_create(scratch, task->team, problem, &inputs);
     hr_linked_result result = hr_linked_solve(linked, &inputs, &settings);
 

@@ -26,7 +26,8 @@ struct hr_recourse {
 };
 
 /* A pass under way. Scenarios that the exact problem does not solve are tried again: the elastic
- * problem measures their violation, and those on the edge are solved with rows wider by that much. */
+ * problem measures their violation, and those on the edge are solved with rows wider by that much.
+ */
 typedef struct {
     hr_recourse *recourse;
     hr_pool *pool;
@@ -130,7 +131,8 @@ static hr_inputs list_unsolved(run *at, int64_t count, bool on_edge, hr_scenario
             continue;
         at->listed[list->count++] = s;
         for (int k = 0; k < locals; k++)
-            HR_PUSH(at->pool, local, local_count) = at->inputs->local[(s - all->begin) * locals + k];
+            HR_PUSH(at->pool, local, local_count) =
+                at->inputs->local[(s - all->begin) * locals + k];
         HR_PUSH(at->pool, local, local_count) = 1.5 * violation + 1e-9;
     }
     list->end = list->count;

@@ -1,14 +1,12 @@
 /* Mehrotra's predictor-corrector method on each lane by itself. A lane that has ended stands still,
  * so a scenario's answer does not depend on its neighbours. */
-#include <string.h>
 #include "engine/kernel/run.h"
 #include "engine/kernel/scenarios.h"
+#include <string.h>
 
 enum {
     MOST_ITERATIONS = 150,
     PATIENCE = 15, /* iterations without progress */
-    MOST_ATTEMPTS = 20,
-    ATTEMPTS_WITH_CORRECTOR = 2,
 };
 
 /* A given x often lies on the edge of a scenario's feasible set, or a rounding error outside it. So
@@ -18,7 +16,7 @@ static const double EDGE = 5e-7;
 
 typedef struct {
     lane_mask running, solved;
-    lane_mask strained; /* near the end, but no longer gaining */
+    lane_mask strained;      /* near the end, but no longer gaining */
     lanes primal, dual, gap; /* relative, where solved */
     lanes iterations;
     lanes best, idle; /* the least absolute error so far, and the iterations since */
@@ -32,23 +30,18 @@ static batch_errors linearize(batch *b, const hr_job *job) {
     return batch_linearize(b, job->regularization);
 }
 
-static void find_direction(batch *b, const direction *aims) {
-    batch_set_rhs(b, aims);
-    batch_solve(b, NULL);
-    batch_recover(b, &b->step);
-}
-
 static void start(batch *b, const hr_job *job) {
     batch_coefficients(b, !b->block->is_curved);
     batch_place(b);
     linearize(b, job);
     batch_factor(b, false);
-    find_direction(b, NULL);
+    batch_direct(b, NULL, NULL, &b->step);
     batch_shift(b, batch_jump(b));
 }
 
 static void judge(batch *b, batch_errors errors, double tolerance, progress *p) {
-    lanes gap = relative_gap(b->block, errors.products + magnitude(errors.mismatch), b->facts->cost);
+    lanes gap =
+        relative_gap(b->block, errors.products + magnitude(errors.mismatch), b->facts->cost);
     lanes error = errors.primal + errors.dual + errors.products;
     lane_mask better = less(error, 0.9 * p->best);
     lane_mask close = p->running & less(gap, splat(tolerance));
@@ -78,7 +71,7 @@ static lanes search(batch *b, lanes length, lanes target, lanes products, lane_m
         length = choose(open, 0.5 * length, length);
         if (attempt + 1 == ATTEMPTS_WITH_CORRECTOR) {
             batch_retarget(b, only(opposite(open), splat(1)), only(open, target));
-            find_direction(b, &b->step);
+            batch_direct(b, &b->step, NULL, &b->step);
             step_pair plain = step_lengths(batch_crowding(b, &b->step), splat(1), false);
             length = choose(open, plain.primal, length);
         }
@@ -89,11 +82,11 @@ static lanes search(batch *b, lanes length, lanes target, lanes products, lane_m
 static void iterate(batch *b, batch_errors errors, double tolerance, const progress *p) {
     const hr_block *block = b->block;
     batch_factor(b, false);
-    find_direction(b, NULL);
+    batch_direct(b, NULL, NULL, &b->step);
     lanes remaining = remaining_share(batch_predict(b), errors.products, block->is_linear);
     lanes target = next_target(block, errors, remaining, b->facts->cost, tolerance);
     batch_retarget(b, splat(1), target);
-    find_direction(b, &b->step);
+    batch_direct(b, &b->step, NULL, &b->step);
     if (any(p->running & p->strained)) {
         batch_set_defect(b, NULL);
         batch_solve(b, NULL);

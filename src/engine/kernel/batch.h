@@ -19,20 +19,19 @@
 #define HR_ENGINE_KERNEL_BATCH_H
 
 #include "engine/block.h"
-#include "engine/tune.h"
 #include "engine/kernel/lanes.h"
 
 /* Arrays are indexed by node, also those that begin at the first row. */
 typedef struct {
     lanes *value, *dual;
-    lanes *aim; /* target / s for each bound, then the target of each cone member */
+    lanes *aim;      /* target / s for each bound, then the target of each cone member */
     lanes *crowding; /* primal and dual */
 } direction;
 
 /* Single numbers that a batch keeps. */
 typedef struct {
     lanes probability;
-    lanes weight;   /* of its equations in the whole: the probability, unless that is tiny */
+    lanes weight; /* of its equations in the whole: the probability, unless that is tiny */
     lanes cost;
 } batch_facts;
 
@@ -51,14 +50,16 @@ typedef struct {
     /* Scratch. */
     lanes *slots, *panels;
     lanes *point, *residual, *size, *diagonal, *rhs, *solution;
-    lanes *inverse, *excess; /* of each bound: 1 / s, and d - s less rounding; zero where it is off */
+    lanes *inverse,
+        *excess; /* of each bound: 1 / s, and d - s less rounding; zero where it is off */
     lanes *scaling, *cone_work;
 } batch;
 
 /* Each points a batch's arrays into `memory`, unless that is NULL, and returns the vectors used. */
 size_t batch_carve_kept(batch *b, void *memory) PER_WIDTH(batch_carve_kept);
 size_t batch_carve_scratch(batch *b, void *memory) PER_WIDTH(batch_carve_scratch);
-size_t direction_carve(direction *d, const hr_block *block, void *memory) PER_WIDTH(direction_carve);
+size_t direction_carve(direction *d, const hr_block *block, void *memory)
+    PER_WIDTH(direction_carve);
 
 /* ---- residual.c ---- */
 
@@ -101,14 +102,18 @@ void batch_set_centering(batch *b, lanes rate) PER_WIDTH(batch_set_centering);
 /* solution = K^-1 (rhs - B border_step), where NULL is no step. */
 void batch_solve(batch *b, const double *border_step) PER_WIDTH(batch_solve);
 /* One line of a matrix, times `solution`. */
-lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line) PER_WIDTH(batch_line_product);
+lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line)
+    PER_WIDTH(batch_line_product);
 /* Completes a direction from `solution`. */
 void batch_recover(batch *b, direction *d) PER_WIDTH(batch_recover);
+/* Sets `rhs`, solves and recovers. */
+void batch_direct(batch *b, const direction *aims, const double *border_step, direction *d)
+    PER_WIDTH(batch_direct);
 
 /* ---- refine.c ---- */
 
-/* After batch_linearize, sets `rhs` to what the step leaves of Newton's equations, and the border of
- * `residual` to the step's part in the border's. It uses `point`. */
+/* After batch_linearize, sets `rhs` to what the step leaves of Newton's equations, and the border
+ * of `residual` to the step's part in the border's. It uses `point`. */
 void batch_set_defect(batch *b, const double *border_step) PER_WIDTH(batch_set_defect);
 /* After a solve for that defect, adds the solution to the step. */
 void batch_add_correction(batch *b, lane_mask wanted) PER_WIDTH(batch_add_correction);
@@ -118,6 +123,10 @@ void batch_add_correction(batch *b, lane_mask wanted) PER_WIDTH(batch_add_correc
 typedef struct {
     lanes primal, dual;
 } step_pair;
+
+static inline step_pair larger_pair(step_pair a, step_pair b) {
+    return (step_pair){larger(a.primal, b.primal), larger(a.dual, b.dual)};
+}
 
 typedef struct {
     step_pair crowding;           /* the reciprocal of the longest step that stays inside */
@@ -152,10 +161,12 @@ void batch_place(batch *b) PER_WIDTH(batch_place);
 void batch_center(batch *b, lanes product) PER_WIDTH(batch_center);
 /* Takes the whole step, and returns how far outside the slacks and the multipliers then are. */
 step_pair batch_jump(batch *b) PER_WIDTH(batch_jump);
+/* The same measure, without a step. */
 step_pair batch_depth(batch *b) PER_WIDTH(batch_depth);
 /* After a jump, moves back inside, well clear of the given depths. */
 void batch_shift(batch *b, step_pair depth) PER_WIDTH(batch_shift);
-/* Makes a solution a start for new bounds, with each s z at least `product`. */
+/* Makes a solution a start for new bounds, with s z = `product` in the lanes where that is
+ * positive. */
 void batch_reheat(batch *b, lanes product) PER_WIDTH(batch_reheat);
 
 /* ---- merit.c ---- */
@@ -164,6 +175,11 @@ typedef struct {
     lanes objective; /* the change of cost - target * sum of log s */
     lanes penalty;   /* the change of the violations, each weighed by its multiplier */
 } merit_change;
+
+enum {
+    MOST_ATTEMPTS = 20,
+    ATTEMPTS_WITH_CORRECTOR = 2, /* then the search turns to the plain Newton direction */
+};
 
 /* Evaluates at a trial step; the caller has moved the border of `point`. Returns the cost there. */
 lanes batch_try(batch *b, lanes length) PER_WIDTH(batch_try);

@@ -87,9 +87,7 @@ step_outlook cones_predict(batch *b, step_outlook outlook) {
             c.u[m] = c.cone.scaling[m] + c.v[m];
         c.is->multiply(&c.cone, c.u, c.v, d->aim + c.aim);
     }
-    step_pair crowding = cones_crowding(b, d);
-    outlook.crowding.primal = larger(outlook.crowding.primal, crowding.primal);
-    outlook.crowding.dual = larger(outlook.crowding.dual, crowding.dual);
+    outlook.crowding = larger_pair(outlook.crowding, cones_crowding(b, d));
     return outlook;
 }
 

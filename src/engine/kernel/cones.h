@@ -11,8 +11,7 @@
 /* Computes the scalings, which do not last from one sweep to the next. */
 void cones_scale(batch *b) PER_WIDTH(cones_scale);
 /* Scales too, and writes each cone's block of the matrix. */
-void cones_linearize(batch *b, batch_errors *errors)
-    PER_WIDTH(cones_linearize);
+void cones_linearize(batch *b, batch_errors *errors) PER_WIDTH(cones_linearize);
 /* Sets the members' `rhs` for a direction's aims, or with NULL for `rate` times the identity. */
 void cones_pull(batch *b, const direction *d, lanes rate) PER_WIDTH(cones_pull);
 step_outlook cones_predict(batch *b, step_outlook outlook) PER_WIDTH(cones_predict);
@@ -34,7 +33,7 @@ typedef struct {
     void (*add_identity)(const cone *c, lanes amount, lanes *x);
     void (*scale)(const cone *c, const lanes *s, const lanes *z);
     void (*write_block)(const cone *c, lanes *slots); /* -W'W, as block.c lists its entries */
-    void (*apply)(const cone *c, bool transposed, const lanes *x, lanes *out); /* W x or W' x */
+    void (*apply)(const cone *c, bool transposed, const lanes *x, lanes *out);   /* W x or W' x */
     void (*multiply)(const cone *c, const lanes *x, const lanes *y, lanes *out); /* x o y */
     void (*divide)(const cone *c, const lanes *x, lanes *out);                   /* lambda \ x */
     /* The reciprocal of the longest step from x along d, or a negative number if it has no end. */

@@ -161,6 +161,10 @@ static inline lanes only(lane_mask m, lanes a) {
     return choose(m, a, splat(0));
 }
 
+static inline lane_mask every_lane(void) {
+    return equal(splat(0), splat(0));
+}
+
 static inline lane_mask is_finite(lanes a) {
     return less(magnitude(a), splat(INFINITY));
 }

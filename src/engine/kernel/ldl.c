@@ -53,9 +53,8 @@ static void factor_panel(const hr_plan *plan, const hr_supernode *s, const ldl_w
     }
 }
 
-static inline __attribute__((always_inline)) void apply_listed(const lanes *column, int height,
-                                                               const int *target, lanes inverse,
-                                                               lanes *panels) {
+static inline __attribute__((always_inline)) void
+apply_listed(const lanes *column, int height, const int *target, lanes inverse, lanes *panels) {
 #pragma GCC unroll 3
     for (int j = 1; j < height; j++) {
         lanes factor = column[j] * inverse;

@@ -6,9 +6,9 @@
 #include "engine/plan.h"
 
 typedef struct {
-    lanes *panels; /* the assembled matrix on entry; the Schur complement is left in it */
-    lanes *mass;   /* scratch for each own node */
-    lanes *kept;   /* the factor */
+    lanes *panels;   /* the assembled matrix on entry; the Schur complement is left in it */
+    lanes *mass;     /* scratch for each own node */
+    lanes *kept;     /* the factor */
     bool indefinite; /* let a pivot have the wrong sign; otherwise that is taken for rounding */
 } ldl_work;
 

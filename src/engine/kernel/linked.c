@@ -55,12 +55,6 @@ static void condense(turn *t, int vector) {
         add(t, border_sum(t, vector, coupling->node[k]), batch_line_product(&t->b, coupling, k));
 }
 
-static void find_direction(turn *t, const direction *aims, direction *d) {
-    batch_set_rhs(&t->b, aims);
-    batch_solve(&t->b, t->job->border_step);
-    batch_recover(&t->b, d);
-}
-
 /* Brings back what a sweep does not keep, but a solve with the kept factor needs. */
 static void recall(batch *b) {
     if (b->block->is_curved)
@@ -83,48 +77,17 @@ static void load(turn *t) {
     b->facts->weight = only(real, weight);
 }
 
-/* Mehrotra's steps with x held, down to the common target. Returns the lanes that fail to get there. */
-static lane_mask catch_up(turn *t, lane_mask behind) {
-    batch *b = &t->b;
-    lanes common = splat(t->job->target);
-    for (int k = 0; k < 15 && any(behind); k++) {
-        batch_gather(b);
-        batch_evaluate(b);
-        batch_errors errors = batch_linearize(b, t->job->common.regularization);
-        batch_factor(b, false);
-        batch_set_rhs(b, NULL);
-        batch_solve(b, NULL);
-        batch_recover(b, &b->step);
-        lanes remaining = remaining_share(batch_predict(b), errors.products, t->job->separate);
-        lanes wanted = remaining * remaining * remaining * errors.products / errors.count;
-        batch_retarget(b, splat(1), larger(wanted, common));
-        batch_set_rhs(b, &b->step);
-        batch_solve(b, NULL);
-        batch_recover(b, &b->step);
-        step_pair own = step_lengths(batch_crowding(b, &b->step), remaining, t->job->separate);
-        batch_advance(b, own, behind);
-        behind &= less(5 * common, wanted) | less(smaller(own.primal, own.dual), splat(0.8));
-    }
-    return behind;
-}
-
 static void advance(turn *t, step_pair length) {
+    const hr_linked_work *job = t->job;
     batch *b = &t->b;
     lanes used = larger(length.primal * b->step.crowding[0], length.dual * b->step.crowding[1]);
-    lane_mask behind = less(splat(1.001 * t->job->reach), used);
+    lane_mask behind = less(splat(1.001 * job->reach), used);
     batch_renew_bounds(b);
-    batch_advance(b, length, equal(used, used));
-    if (t->job->recenter > 0)
-        batch_recenter(b, splat(t->job->recenter));
-    if (!any(behind))
-        return;
-    step_pair depth = batch_depth(b);
-    batch_reheat(b, only(behind, larger(splat(t->job->target), TUNE(heat, 0.5) * larger(depth.primal, depth.dual))));
-    behind = catch_up(t, behind);
-    if (!any(behind))
-        return;
-    batch_reheat(b, only(behind, splat(1)));
-    add(t, HR_LINKED_STRAGGLERS, only(catch_up(t, behind), splat(1)));
+    batch_advance(b, length, every_lane());
+    if (job->recenter > 0)
+        batch_recenter(b, splat(job->recenter));
+    if (any(behind))
+        add(t, HR_LINKED_STRAGGLERS, only(batch_catch_up(b, job, behind), splat(1)));
 }
 
 static void open_iteration(turn *t) {
@@ -171,7 +134,7 @@ static void factor(turn *t) {
 
 static void jump(turn *t) {
     recall(&t->b);
-    find_direction(t, NULL, &t->b.step);
+    batch_direct(&t->b, NULL, t->job->border_step, &t->b.step);
     raise_pair(t, batch_jump(&t->b));
 }
 
@@ -179,7 +142,7 @@ static void jump(turn *t) {
 static void predict(turn *t) {
     batch *b = &t->b;
     recall(b);
-    find_direction(t, NULL, &b->step);
+    batch_direct(&t->b, NULL, t->job->border_step, &b->step);
     step_outlook outlook = batch_predict(b);
     note_crowding(t, b->step.crowding, outlook.crowding);
     add(t, HR_LINKED_ALONG_PRIMAL, outlook.primal);
@@ -195,7 +158,7 @@ static void correct(turn *t) {
     batch *b = &t->b;
     recall(b);
     batch_retarget(b, splat(t->job->keep), splat(t->job->target));
-    find_direction(t, &b->step, &b->step);
+    batch_direct(&t->b, &b->step, t->job->border_step, &b->step);
     note_crowding(t, b->step.crowding, batch_crowding(b, &b->step));
 }
 
@@ -210,7 +173,7 @@ static void widen(turn *t) {
 
 static void wider(turn *t) {
     recall(&t->b);
-    find_direction(t, &t->spare, &t->spare);
+    batch_direct(&t->b, &t->spare, t->job->border_step, &t->spare);
     note_crowding(t, t->spare.crowding, batch_crowding(&t->b, &t->spare));
 }
 
@@ -235,7 +198,7 @@ static void refine(turn *t) {
     batch *b = &t->b;
     find_defect(t);
     batch_solve(b, t->job->border_correction);
-    batch_add_correction(b, equal(splat(0), splat(0)));
+    batch_add_correction(b, every_lane());
     note_crowding(t, b->step.crowding, batch_crowding(b, &b->step));
 }
 
@@ -267,8 +230,7 @@ static void visit(turn *t, lanes *outputs) {
     *out++ = rate * cost / b->block->scales.cost;
     for (int v = extent->rows_end; v < extent->members_end; v++)
         *out++ = rate * b->block->unit[v] * b->dual[v];
-    batch_deliver(b, &t->job->common, t->thread, t->first, equal(share, share), outputs, NULL,
-                  t->sums);
+    batch_deliver(b, &t->job->common, t->thread, t->first, every_lane(), outputs, NULL, t->sums);
 }
 
 static void bind(turn *t, int64_t number) {
@@ -285,8 +247,8 @@ static void bind(turn *t, int64_t number) {
 }
 
 void sweep_linked(void *context, int thread, int64_t begin, int64_t end, double *totals) {
-    static void (*const phases[])(turn *) = {load,    factor, jump,  predict,
-                                             correct, widen,  wider, defect, refine, try_step};
+    static void (*const phases[])(turn *) = {load,  factor, jump,   predict, correct,
+                                             widen, wider,  defect, refine,  try_step};
     const hr_linked_work *job = context;
     turn t = {.job = job, .thread = thread, .sums = totals, .maxima = totals + job->sums};
     lanes *outputs = (lanes *)job->common.scratch[thread] + batch_open(&t.b, &job->common, thread);

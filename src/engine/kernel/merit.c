@@ -1,5 +1,6 @@
 /* The descent test for models that are not convex quadratic. The merit of a point is its barrier
- * objective plus an exact penalty, with Powell's weights: each violation times its new multiplier. */
+ * objective plus an exact penalty, with Powell's weights: each violation times its new multiplier.
+ */
 #include "engine/kernel/batch.h"
 
 #include "engine/kernel/cones.h"
@@ -40,8 +41,9 @@ merit_change batch_merit(batch *b, lanes length, lanes cost, lanes target) {
 }
 
 /* While the step lowers the violations, their weight rises with each attempt, as a direction from
- * an infeasible point descends only for a weight that is large enough. The merit may rise by a small
- * share of the duality gap, which vanishes, so that curved constraints do not stall the last steps. */
+ * an infeasible point descends only for a weight that is large enough. The merit may rise by a
+ * small share of the duality gap, which vanishes, so that curved constraints do not stall the last
+ * steps. */
 lane_mask merit_accepts(merit_change change, lanes products, lanes cost, int attempt) {
     lanes weight = choose(less(change.penalty, splat(0)), splat(ldexp(2, 2 * attempt)), splat(1));
     lanes allowance = 0.01 * products + 1e-13 * magnitude(cost);

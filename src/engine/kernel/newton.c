@@ -88,3 +88,9 @@ void batch_recover(batch *b, direction *d) {
     for (int k = 0; k < members->lines; k++)
         d->value[members->node[k]] += batch_line_product(b, members, k);
 }
+
+void batch_direct(batch *b, const direction *aims, const double *border_step, direction *d) {
+    batch_set_rhs(b, aims);
+    batch_solve(b, border_step);
+    batch_recover(b, d);
+}

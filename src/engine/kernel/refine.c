@@ -1,5 +1,5 @@
-/* Iterative refinement of a direction. The next iteration corrects most errors of a solve by itself,
- * so this is only for when the last iterations cease to gain. */
+/* Iterative refinement of a direction. The next iteration corrects most errors of a solve by
+ * itself, so this is only for when the last iterations cease to gain. */
 #include "engine/kernel/batch.h"
 
 static void load_solution(batch *b, const direction *d, const double *border_step) {

@@ -6,8 +6,8 @@
 
 /* On the diagonal of a fixed column or an equation's activity, it makes their steps vanish. */
 static const double IMMOVABLE = 1e60;
-/* Both regularizations are proximal terms about the iterate, so they leave the answer unbiased. Each
- * is divided by 1 + the size of its value, so that large values can still move. */
+/* Both regularizations are proximal terms about the iterate, so they leave the answer unbiased.
+ * Each is divided by 1 + the size of its value, so that large values can still move. */
 static const double ROW_REGULARIZATION = 1e-11;
 /* A residual is judged against its constant terms and this share of the others, so that values
  * that grow without bound cannot hide an infeasibility. */
@@ -139,7 +139,8 @@ batch_errors batch_linearize(batch *b, double regularization) {
     for (int v = extent->columns; v < extent->rows_end; v++) {
         b->give[v] = reciprocal(b->diagonal[v]);
         b->base[v] = b->give[v] * b->base[v] - b->violation[v];
-        b->diagonal[v] = -b->give[v] - ROW_REGULARIZATION * rough_reciprocal(1 + magnitude(b->dual[v]));
+        b->diagonal[v] =
+            -b->give[v] - ROW_REGULARIZATION * rough_reciprocal(1 + magnitude(b->dual[v]));
     }
     cones_linearize(b, &errors);
     return errors;

@@ -47,8 +47,9 @@ static void scale(const cone *c, const lanes *s, const lanes *z) {
     w[c->size] = square_root(s_radius * z_unit);
 }
 
-/* W'W = eta^2 (diag(d, I) + u u' - v v'), with u and v on nodes of their own, which keeps the matrix
- * sparse and quasi-definite (Domahidi, Chu and Boyd, 2013). A diagonal entry counts twice. */
+/* W'W = eta^2 (diag(d, I) + u u' - v v'), with u and v on nodes of their own, which keeps the
+ * matrix sparse and quasi-definite (Domahidi, Chu and Boyd, 2013). A diagonal entry counts twice.
+ */
 static void write_block(const cone *c, lanes *slots) {
     const lanes *w = c->scaling + c->size;
     lanes eta = w[c->size], length = 2 * w[0] * w[0] - 1, d = 0.5 / length;

@@ -75,8 +75,8 @@ static void rotate(const cone *c, lanes *a, int p, int q, lanes cosine, lanes si
     }
 }
 
-/* One-sided Jacobi: rotates the columns of `a` until they are orthogonal, when their lengths are its
- * singular values. `companion`, unless NULL, gets the same rotations. */
+/* One-sided Jacobi: rotates the columns of `a` until they are orthogonal, when their lengths are
+ * its singular values. `companion`, unless NULL, gets the same rotations. */
 static void orthogonalize(const cone *c, lanes *a, lanes *companion) {
     bool rotated = true;
     for (int sweep = 0; rotated && sweep < MOST_SWEEPS; sweep++) {
@@ -90,7 +90,8 @@ static void orthogonalize(const cone *c, lanes *a, lanes *companion) {
                     continue;
                 rotated = true;
                 lanes root = square_root(half * half + pq * pq);
-                lanes tangent = only(oblique, pq / (half + choose(less(half, splat(0)), -root, root)));
+                lanes tangent =
+                    only(oblique, pq / (half + choose(less(half, splat(0)), -root, root)));
                 lanes cosine = 1 / square_root(1 + tangent * tangent);
                 rotate(c, a, p, q, cosine, cosine * tangent);
                 if (companion)

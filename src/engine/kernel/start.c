@@ -42,7 +42,9 @@ void batch_center(batch *b, lanes product) {
         const hr_bound *bound = &block->bounds[k];
         lane_mask on = is_on(b, bound);
         lanes room = distance(b, bound);
-        b->slack[k] = choose(on, larger(room, splat(block->strict[bound->variable] ? 1e-30 : LEAST_SLACK)), splat(1));
+        b->slack[k] =
+            choose(on, larger(room, splat(block->strict[bound->variable] ? 1e-30 : LEAST_SLACK)),
+                   splat(1));
         b->multiplier[k] = only(on, product / larger(b->slack[k], splat(LEAST_SLACK)));
     }
 }
@@ -55,7 +57,7 @@ step_pair batch_jump(batch *b) {
     for (int k = 0; k < block->bound_count; k++)
         b->step.aim[k] = splat(0);
     lanes whole = splat(1);
-    batch_advance(b, (step_pair){whole, whole}, equal(whole, whole));
+    batch_advance(b, (step_pair){whole, whole}, every_lane());
     return batch_depth(b);
 }
 
@@ -84,7 +86,8 @@ void batch_shift(batch *b, step_pair depth) {
     cones_shift(b, shift);
 }
 
-/* Of s and z the smaller one rises, so that the point still shows which bounds are likely to bind. */
+/* Of s and z the smaller one rises, so that the point still shows which bounds are likely to bind.
+ */
 void batch_reheat(batch *b, lanes product) {
     const hr_block *block = b->block;
     lanes root = square_root(product);

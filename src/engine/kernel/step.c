@@ -91,7 +91,8 @@ step_pair step_lengths(step_pair crowding, lanes remaining, bool separate) {
     lanes reach = 1 - clamp(remaining, splat(LEAST_MARGIN), splat(MOST_MARGIN));
     if (!separate)
         crowding.primal = crowding.dual = larger(crowding.primal, crowding.dual);
-    return (step_pair){reach / larger(crowding.primal, reach), reach / larger(crowding.dual, reach)};
+    return (step_pair){reach / larger(crowding.primal, reach),
+                       reach / larger(crowding.dual, reach)};
 }
 
 lanes remaining_share(step_outlook outlook, lanes products, bool separate) {

@@ -1,0 +1,42 @@
+/* The scenarios that a linked step left behind (see sparing.c). Each has overshot some bound, so it
+ * goes back to a barrier as large as the overshoot, and from there, with x held, down to the
+ * others'. */
+#include "engine/kernel/scenarios.h"
+
+enum {
+    MOST_STEPS = 15,
+};
+
+/* A lane is back after a step this long, toward a target within this factor of the common one. */
+static const double LONG_STEP = 0.8, NEAR = 5;
+
+static lane_mask descend(batch *b, const hr_linked_work *job, lane_mask behind) {
+    lanes common = splat(job->target);
+    for (int k = 0; k < MOST_STEPS && any(behind); k++) {
+        batch_gather(b);
+        batch_evaluate(b);
+        batch_errors errors = batch_linearize(b, job->common.regularization);
+        batch_factor(b, false);
+        batch_direct(b, NULL, NULL, &b->step);
+        lanes remaining = remaining_share(batch_predict(b), errors.products, job->separate);
+        lanes wanted = remaining * remaining * remaining * errors.products / errors.count;
+        batch_retarget(b, splat(1), larger(wanted, common));
+        batch_direct(b, &b->step, NULL, &b->step);
+        step_pair length = step_lengths(batch_crowding(b, &b->step), remaining, job->separate);
+        batch_advance(b, length, behind);
+        behind &= less(NEAR * common, wanted) |
+                  less(smaller(length.primal, length.dual), splat(LONG_STEP));
+    }
+    return behind;
+}
+
+lane_mask batch_catch_up(batch *b, const hr_linked_work *job, lane_mask behind) {
+    step_pair depth = batch_depth(b);
+    lanes overshoot = larger(depth.primal, depth.dual);
+    batch_reheat(b, only(behind, larger(splat(job->target), 0.5 * overshoot)));
+    behind = descend(b, job, behind);
+    if (!any(behind))
+        return behind;
+    batch_reheat(b, only(behind, splat(1)));
+    return descend(b, job, behind);
+}
