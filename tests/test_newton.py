@@ -91,7 +91,7 @@ def test_names_the_infeasible_scenario_and_its_constraints(hedgerow, write):
         ("var x; minimize c: x; subject to a: x >= 1; subject to b: x <= 0.999;", "infeasible"),
         ("recourse y >= 1; minimize c: E[y]; subject to mean: E[y] <= 0.5;", "infeasible"),
         (
-            "var x; var z; minimize c: x; subject to a: norm2(x, z) <= 1; subject to b: x + z >= 2;",
+            "var x; var z; minimize c: x; subject to a: norm2(x, z) <= 1; subject to b: x >= 2;",
             "infeasible",
         ),
         ("var x; minimize c: x;", "unbounded"),

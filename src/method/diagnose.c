@@ -307,26 +307,3 @@ void hr_diagnose(const hr_task *task, hr_answer *answer) {
         answer->verdict = HR_VERDICT_LIMIT;
     hr_pool_free(q.pool);
 }
-
-bool hr_project_first(const hr_task *task, double *first) {
-    inquiry q = {task, hr_pool_child(task->pool)};
-    hr_problem *problem = first_stage_alone(q.pool, task->problem);
-    hr_graph *graph = problem->graph;
-    hr_stage *stage = &problem->first;
-    stage->cost = HR_ZERO;
-    for (int j = 0; j < stage->column_count; j++) {
-        hr_node wish = hr_constant(graph, isfinite(first[j]) ? first[j] : 0);
-        hr_node away = hr_sub(graph, hr_column_leaf(problem, stage, j), wish);
-        stage->cost = hr_add(graph, stage->cost, hr_square(graph, away));
-    }
-    hr_task unwatched = *task;
-    unwatched.monitor = NULL;
-    q.task = &unwatched;
-    const hr_scenarios *one = hr_scenarios_single(q.pool, task->team, 0, NULL);
-    attempt a = solve_linked(&q, q.pool, problem, one, ELASTIC_TOLERANCE);
-    bool feasible = a.result.residuals.primal <= LEAST_VIOLATION;
-    if (feasible)
-        memcpy(first, a.result.first, (size_t)stage->column_count * sizeof *first);
-    hr_pool_free(q.pool);
-    return feasible;
-}

@@ -8,7 +8,4 @@
  * faults, and otherwise leaves the answer alone. It solves linked problems on task->scenarios. */
 void hr_diagnose(const hr_task *task, hr_answer *answer);
 
-/* Moves x to the nearest point that meets the first stage's constraints; false if none is found. */
-bool hr_project_first(const hr_task *task, double *first);
-
 #endif

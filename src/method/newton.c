@@ -3,6 +3,7 @@
 #include "engine/linked.h"
 #include "method/diagnose.h"
 #include "method/restore.h"
+#include "method/subproblem.h"
 #include "model/decision.h"
 #include "model/structure.h"
 

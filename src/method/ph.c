@@ -6,6 +6,7 @@
 #include "method/diagnose.h"
 #include "method/ph/step.h"
 #include "method/restore.h"
+#include "method/subproblem.h"
 #include "method/survey.h"
 #include "model/algebra.h"
 #include "model/decision.h"

@@ -12,6 +12,7 @@
 #include "method/sdc/sample.h"
 #include "method/sdc/schedule.h"
 #include "method/sdc/search.h"
+#include "method/subproblem.h"
 #include "method/survey.h"
 #include "model/decision.h"
 #include "model/structure.h"

@@ -187,3 +187,14 @@ bool hr_project(const hr_task *task, const hr_scenarios *guards, const double *s
     }
     return hr_subproblem_solve(&sub, 1, x, NULL).end == HR_LINKED_SOLVED;
 }
+
+bool hr_project_first(const hr_task *task, double *x) {
+    double *ones = HR_NEW(task->pool, double, task->problem->first.column_count);
+    for (int j = 0; j < task->problem->first.column_count; j++) {
+        x[j] = isfinite(x[j]) ? x[j] : 0;
+        ones[j] = 1;
+    }
+    bool found = hr_project(task, NULL, ones, HR_DISTANCE_SQUARE, x);
+    hr_release(ones);
+    return found;
+}

@@ -57,5 +57,7 @@ typedef enum {
  * False, with x unchanged, if it finds none. */
 bool hr_project(const hr_task *task, const hr_scenarios *guards, const double *scale,
                 hr_distance distance, double *x);
+/* The same for the first stage alone, in the model's units. A NAN in x counts as zero. */
+bool hr_project_first(const hr_task *task, double *x);
 
 #endif

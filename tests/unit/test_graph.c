@@ -25,8 +25,10 @@ static hr_node random_expression(hr_graph *graph, uint64_t *state) {
                                    HR_OP_POW, HR_OP_MIN, HR_OP_MAX};
     static const hr_op unary[] = {HR_OP_ABS, HR_OP_SQRT, HR_OP_EXP, HR_OP_LOG, HR_OP_COS};
     hr_node nodes[NODES], total = HR_ZERO;
-    for (int k = 0; k < LEAVES; k++)
+    for (int k = 0; k < LEAVES; k++) {
         nodes[k] = hr_leaf(graph, HR_OP_RANDOM, k);
+        total = hr_add(graph, total, nodes[k]);
+    }
     for (int k = LEAVES; k < NODES; k++) {
         hr_node a = nodes[(int)(k * next_uniform(state))],
                 b = nodes[(int)(k * next_uniform(state))];
