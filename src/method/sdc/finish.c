@@ -3,7 +3,6 @@
 #include "method/anderson.h"
 #include "method/sdc/kkt.h"
 
-static const double DEFAULT_TOLERANCE = 1e-7;
 static const double ROUGH_TOLERANCE = 1e-7;
 
 typedef struct {
@@ -230,9 +229,18 @@ static void run(finishing *finish) {
     hr_pool_free(scratch);
 }
 
+static bool has_cones(const hr_sdc_surrogate *surrogate) {
+    return surrogate->problem->first.cone_count + surrogate->problem->second.cone_count > 0;
+}
+
+/* With thousands of active cones, the engine's gap stalls near 1e-7. */
+static double usual_tolerance(const hr_sdc_surrogate *surrogate) {
+    return has_cones(surrogate) ? 10 * ROUGH_TOLERANCE : ROUGH_TOLERANCE;
+}
+
 void hr_judge_support(hr_sdc_surrogate *surrogate, hr_point *point, double target) {
     run(&(finishing){.surrogate = surrogate,
-                     .tolerance = ROUGH_TOLERANCE,
+                     .tolerance = usual_tolerance(surrogate),
                      .slope_tolerance = 1e-3,
                      .target = target - 1e-3 * hr_large_penalty(surrogate),
                      .most_solves = 12,
@@ -244,7 +252,7 @@ void hr_judge_support(hr_sdc_surrogate *surrogate, hr_point *point, double targe
  * not keep the tangents moving. With cones it often cannot, and the attempt is dear. */
 void hr_finish_support(hr_sdc_surrogate *surrogate, hr_point *point) {
     double tolerance =
-        surrogate->task->tolerance > 0 ? surrogate->task->tolerance : DEFAULT_TOLERANCE;
+        surrogate->task->tolerance > 0 ? surrogate->task->tolerance : usual_tolerance(surrogate);
     finishing plain = {.surrogate = surrogate,
                        .tolerance = tolerance,
                        .slope_tolerance = tolerance,
@@ -252,9 +260,7 @@ void hr_finish_support(hr_sdc_surrogate *surrogate, hr_point *point) {
                        .most_solves = 200,
                        .best = point};
     finishing tight = plain;
-    const hr_problem *problem = surrogate->problem;
-    if (problem->first.cone_count + problem->second.cone_count == 0 ||
-        hr_total_slots(surrogate, point, is_sloped).largest > 0)
+    if (!has_cones(surrogate) || hr_total_slots(surrogate, point, is_sloped).largest > 0)
         tight.tolerance = fmin(tolerance, fmax(tolerance / 10, 1e-8));
     run(&tight);
     if (point->figures->settled == 0 && tight.tolerance < tolerance)
