@@ -96,7 +96,8 @@ def test_names_the_infeasible_scenario_and_its_constraints(hedgerow, write):
         ),
         ("var x; minimize c: x;", "unbounded"),
         ("var x >= 0; var z; minimize c: (x - z)^2 - 0.001 * x;", "unbounded"),
-        ("var x >= 1; maximize c: log(x);", "unbounded"),
+        ("var x >= 1; var z; maximize c: log(x) - x + z;", "unbounded"),
+        ("var x; minimize c: -x^2;", "unbounded"),
         ("var x >= 1, <= 2; recourse y >= 0; minimize c: E[-x * y];", "unbounded"),
         ("var x >= 0; minimize c: -x; subject to far: 1e-9 * x <= 1;", "optimal"),
         ("var x >= 0, <= 1e12; minimize c: -x;", "optimal"),
@@ -144,3 +145,40 @@ def test_many_scenarios_that_each_limit_the_decision(hedgerow, write):
     result = hedgerow.solve(write("m.hr", model), "--scenarios", table)
     expected = need.max(axis=0) @ [1, 2] + 0.1 * need[:, 0].mean()
     assert (result["status"], result["objective"]) == ("optimal", pytest.approx(expected))
+
+
+THREE = "random d ~ discrete([1, 2, 3], [0.25, 0.5, 0.25]);"
+KELLY = """random r ~ discrete([0.85, 1.2], [0.5, 0.5]); var x >= 0, <= 1e5; recourse w;
+    maximize o: E[log(w)]; subject to a: w = 1e5 + (r - 1) * x;"""
+RARE = """random d ~ discrete([1, 1e9], [0.999999999, 1e-9]); var x >= 0; recourse y >= 0;
+    minimize o: 2 * x + E[y]; subject to a: x + y >= d;"""
+ROOT = "var x >= 0; recourse y >= 0; maximize o: E[1e3 * d * sqrt(y)] - x; subject to a: y <= x;"
+OUTAGE = "random d ~ bernoulli(0.5); recourse y >= 0, <= d; minimize o: E[y^1.5 - 3 * y];"
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        (KELLY, np.log(87500 * 350000 / 3) / 2),
+        (RARE, 2),
+        (THREE + ROOT, 1e6),
+        (OUTAGE, -1),
+    ],
+)
+def test_units_do_not_change_the_answer(hedgerow, write, text, optimum):
+    model = write("m.hr", text)
+    result = hedgerow.solve(model, "--output", "result.json")
+    assert (result["status"], result["objective"]) == ("optimal", pytest.approx(optimum))
+    again = hedgerow.json("evaluate", model, "--solution", "result.json")
+    assert again["objective"] == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "var x; recourse y; minimize o: E[1e-8 * y^2] - x; subject to a: y >= x;",
+        THREE + ROOT.replace("1e3", "1e5"),
+    ],
+)
+def test_a_distant_optimum_is_not_called_unbounded(hedgerow, write, text):
+    assert hedgerow.solve(write("m.hr", text), status=None)["status"] in ("optimal", "failed")

@@ -247,8 +247,8 @@ static void set_units(builder *b) {
     for (int v = 0; v < block->extent.nodes; v++) {
         double scale = block->scales.node[v];
         block->unit[v] = hr_form_is_column(b->form, v) ? scale : -scale / block->scales.cost;
-        /* The stricter of the model's own unit and the scaled one, within reason. */
-        block->absolute[v] = fmax(fmin(1, residual_scale(b, v)), 1e-2);
+        /* The stricter of the model's own unit and the scaled one. */
+        block->absolute[v] = fmin(1, residual_scale(b, v));
     }
     for (int c = 0; c < block->cone_count; c++)
         stretch_off_diagonal(&block->cones[c], block->unit);

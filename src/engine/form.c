@@ -175,7 +175,7 @@ static void add_curvature(builder *b) {
     for (int t = 0; t < gradient.count; t++) {
         int i = node_of(b, gradient.terms[t].atom);
         b->form.is_curved = true;
-        b->form.strict[i] = HR_INSIDE_AND_SMALL;
+        b->form.strict[i] = HR_INSIDE;
         b->form.bend[i] = gradient.terms[t].coefficient;
         hr_sum second = hr_gradient(b->pool, b->graph, b->form.bend[i], b->variables);
         for (int u = 0; u < second.count; u++) {
@@ -185,6 +185,41 @@ static void add_curvature(builder *b) {
                           hr_times(b->graph, i == j ? 0.5 : 1, second.terms[u].coefficient));
         }
     }
+}
+
+static void mark_exponents(builder *b) {
+    hr_walk walk = hr_walk_from(b->pool, b->graph, &b->smooth, 1, hr_uses, b->variables);
+    bool *in_exponent = HR_NEW(b->pool, bool, walk.count);
+    for (int v = walk.count - 1; v >= 0; v--) {
+        hr_visit visit = walk.visits[v];
+        hr_op op = b->graph->nodes[visit.node].op;
+        for (int k = 0; k < 3 && visit.arg[k] >= 0; k++)
+            in_exponent[visit.arg[k]] |=
+                in_exponent[v] || op == HR_OP_EXP || (op == HR_OP_POW && k);
+        if (in_exponent[v] && op < HR_OP_CONSTANT && hr_uses(b->graph, visit.node, b->variables))
+            b->form.strict[node_of(b, visit.node)] = HR_INSIDE_AND_SMALL;
+    }
+}
+
+/* A column is exactly zero only where its bounds fix it there. Its derivatives then have no effect,
+ * but must be finite, which those of sqrt(y) are not. So they are taken beside zero. */
+static void avoid_zeros(builder *b) {
+    hr_form *form = &b->form;
+    int columns = form->extent.columns, count = columns + form->curved.count;
+    hr_op kind = form->kind == HR_FORM_FIRST ? HR_OP_FIRST : HR_OP_RECOURSE;
+    hr_node *beside = HR_NEW(b->pool, hr_node, columns), *nodes = HR_NEW(b->pool, hr_node, count);
+    for (int j = 0; j < columns; j++) {
+        hr_node leaf = hr_leaf(b->graph, kind, j);
+        beside[j] = hr_select(b->graph, leaf, leaf, hr_constant(b->graph, 1e-30));
+        nodes[j] = form->bend[j];
+    }
+    for (int e = 0; e < form->curved.count; e++)
+        nodes[columns + e] = form->curved.items[e].value;
+    hr_substitute(b->graph, nodes, count, kind, beside);
+    for (int j = 0; j < columns; j++)
+        form->bend[j] = nodes[j];
+    for (int e = 0; e < form->curved.count; e++)
+        form->curved.items[e].value = nodes[columns + e];
 }
 
 static hr_node priced_cost(const builder *b) {
@@ -212,5 +247,9 @@ hr_form hr_make_form(hr_pool *pool, hr_problem *problem, hr_form_kind kind, hr_n
         add_members(&b, &b.stage->cones[c], &b.form.cones[c]);
     add_means(&b, share);
     add_curvature(&b);
+    if (b.form.is_curved) {
+        mark_exponents(&b);
+        avoid_zeros(&b);
+    }
     return b.form;
 }

@@ -40,7 +40,7 @@ typedef struct {
 typedef enum {
     HR_LOOSE,
     HR_INSIDE,
-    HR_INSIDE_AND_SMALL, /* the argument of a smooth term, which may overflow far from zero */
+    HR_INSIDE_AND_SMALL, /* in an exponent, which overflows far from zero */
 } hr_confinement;
 
 typedef enum {

@@ -132,7 +132,7 @@ typedef struct {
     double recenter; /* after a step, the product to recenter on; or zero */
     double reach;    /* a scenario whose step goes further toward its boundary is left behind */
     bool separate;   /* primal and dual steps may differ in length */
-    bool grading;
+    bool grading, strained;
 } hr_linked_work;
 
 typedef struct {

@@ -13,7 +13,7 @@ static void mark_strict(const hr_problem *problem, hr_form *first, const hr_form
     for (int j = 0; j < first->extent.columns && !problem->convex; j++)
         first->strict[j] = first->strict[j] ? first->strict[j] : HR_INSIDE;
     for (int v = second->extent.own; v < second->extent.means; v++)
-        if (second->strict[v])
+        if (second->strict[v] > first->strict[second->border_source[v - second->extent.own]])
             first->strict[second->border_source[v - second->extent.own]] = second->strict[v];
 }
 

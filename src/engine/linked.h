@@ -26,6 +26,7 @@ typedef struct {
     int iterations;      /* the most; zero for the default */
     const double *start; /* an x whose basin to stay in, NAN where there is no wish; or NULL */
     bool warm;           /* begin near the last solution, after a small change of the inputs */
+    bool wide;           /* begin far out, for a model whose solution dwarfs its data */
     hr_monitor *monitor; /* may be NULL */
     const char *method;  /* report each iteration under this name; NULL only polls */
     struct hr_checkpoint *checkpoint; /* save the iterate there, and resume from it; or NULL */

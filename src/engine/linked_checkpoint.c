@@ -8,7 +8,7 @@
 /* What each number of a block's iterate is multiplied by. Powers of two, so nothing is rounded. */
 static double *iterate_units(hr_pool *pool, const hr_block *block, int *count) {
     const hr_extent *extent = &block->extent;
-    double *units = NULL, cost = block->scales.cost;
+    double *units = HR_NEW(pool, double, 1), cost = block->scales.cost;
     *count = 0;
     for (int v = 0; v < extent->members_end; v++)
         HR_PUSH(pool, units, *count) = pow(block->scales.node[v], v < extent->columns ? 1 : -1);

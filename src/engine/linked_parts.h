@@ -53,7 +53,7 @@ struct hr_linked {
     double shift, damping; /* added to the root's matrix in this iteration */
 
     hr_course course;
-    bool has_solution;
+    bool has_solution, wide;
     double *answer; /* the arrays of the result */
 };
 

@@ -14,6 +14,7 @@ enum {
 static const double FLAT = 1e-6;
 /* What a warm start raises each product to. */
 static const double WARM_PRODUCT = 1e-3;
+static const double WIDE_START = 1e5;
 
 static hr_standing start_cold(hr_linked *linked) {
     batch *root = &linked->root;
@@ -28,6 +29,8 @@ static hr_standing start_cold(hr_linked *linked) {
     hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
     step_pair depth = hr_linked_sweep(linked, HR_PHASE_JUMP);
     depth = larger_pair(depth, batch_jump(root));
+    if (linked->wide)
+        depth = (step_pair){WIDE_START * (1 + depth.primal), WIDE_START * (1 + depth.dual)};
     batch_shift(root, depth);
     return hr_linked_factor(linked, HR_OPEN_SHIFT, depth);
 }
@@ -66,7 +69,7 @@ static bool is_lost(hr_linked *linked, const hr_standing *now) {
     course->best = better ? error : course->best;
     course->idle = better ? 0 : course->idle + 1;
     return !isfinite(error + now->cost) || course->idle > PATIENCE ||
-           error > 1e12 * fmax(course->best, 1e-3);
+           (course->idle > 5 && error > 1e12 * fmax(course->best, 1e-3));
 }
 
 static bool must_stop(hr_linked *linked, const hr_linked_settings *settings,
@@ -151,6 +154,7 @@ static hr_standing begin(hr_linked *linked, const hr_linked_settings *settings, 
 
 hr_linked_result hr_linked_solve(hr_linked *linked, const hr_inputs *inputs,
                                  const hr_linked_settings *settings) {
+    linked->wide = settings->wide;
     linked->inputs.shared = inputs->shared;
     linked->inputs.local = inputs->local;
     program_bind(linked->root.block->program, &linked->inputs, linked->root.slots);

@@ -27,6 +27,7 @@ hr_standing hr_linked_factor(hr_linked *linked, hr_opening opening, step_pair by
     batch_gather(&linked->root);
     hr_root_publish(linked);
     work->opening = opening;
+    work->strained = linked->course.strained != 0;
     work->primal = by.primal;
     work->dual = by.dual;
     work->relative = linked->course.relative != 0;

@@ -51,7 +51,7 @@ batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost)
     if (linked->work.relative) {
         batch_measure_terms(root);
         hr_root_add_border(linked, HR_BORDER_SIZE, 1, root->size);
-        batch_relate_errors(root, &errors);
+        batch_relate_errors(root, linked->work.strained, &errors);
     }
     hr_raise(&errors.primal, worst.primal);
     hr_raise(&errors.dual, worst.dual);

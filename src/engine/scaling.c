@@ -33,6 +33,9 @@ typedef struct {
     bool *is_column;
     int *leader; /* the node whose scale this one shares: a cone has one scale */
     double *scale;
+    double *point; /* where smooth terms are measured */
+    bool *in_exponent;
+    int first_nodes;
 } survey;
 
 static int joint_node(const hr_form *form, int offset, int node) {
@@ -47,12 +50,14 @@ static void add_datum(survey *s, role kind, int a, int b, hr_node value) {
     HR_PUSH(s->pool, s->data, s->count) = (datum){kind, s->leader[a], s->leader[b]};
 }
 
-static void add_entries(survey *s, const hr_form *form, int offset, const hr_entries *entries) {
+static void add_entries(survey *s, const hr_form *form, int offset, const hr_entries *entries,
+                        bool with_curvature) {
     for (int e = 0; e < entries->count; e++) {
         hr_entry entry = entries->items[e];
-        add_datum(s, hr_form_is_column(form, entry.a) ? CURVATURE : COEFFICIENT,
-                  joint_node(form, offset, entry.a), joint_node(form, offset, entry.b),
-                  entry.value);
+        if (with_curvature || !hr_form_is_column(form, entry.a))
+            add_datum(s, hr_form_is_column(form, entry.a) ? CURVATURE : COEFFICIENT,
+                      joint_node(form, offset, entry.a), joint_node(form, offset, entry.b),
+                      entry.value);
     }
 }
 
@@ -64,11 +69,12 @@ static void add_form(survey *s, const hr_form *form, int offset) {
     for (int c = 0; c < form->cone_count; c++)
         for (int m = 0; m < form->cones[c].size; m++)
             s->leader[offset + form->cones[c].first + m] = offset + form->cones[c].first;
-    add_entries(s, form, offset, &form->jacobian);
-    add_entries(s, form, offset, &form->hessian);
-    add_entries(s, form, offset, &form->curved);
+    add_entries(s, form, offset, &form->jacobian, true);
+    add_entries(s, form, offset, &form->hessian, true);
+    add_entries(s, form, offset, &form->curved, false);
     for (int v = 0; v < form->extent.nodes; v++) {
         int node = joint_node(form, offset, v);
+        s->in_exponent[node] |= form->strict[v] == HR_INSIDE_AND_SMALL;
         add_datum(s, s->is_column[node] ? COST : LEVEL, node, node, form->linear[v]);
         if (s->is_column[node])
             add_datum(s, COST, node, node, form->bend[v]);
@@ -79,19 +85,16 @@ static void add_form(survey *s, const hr_form *form, int offset) {
     }
 }
 
-/* Each datum's largest finite size in a few scenarios, with 1 for the variables. */
+/* Each datum's largest finite size in a few scenarios. */
 static void measure(survey *s, const hr_team *team, hr_problem *problem, const hr_inputs *inputs) {
     const hr_scenarios *scenarios = inputs->scenarios;
     hr_program *program = hr_program_compile(s->pool, problem->graph, s->values, s->count, 0);
     double *slots = HR_NEW(s->pool, double, program->slot_count);
     double *values = HR_NEW(s->pool, double, s->count);
     double *random = HR_NEW(s->pool, double, scenarios->width);
-    double *ones = HR_NEW(s->pool, double, s->nodes + problem->first.column_count);
-    for (int v = 0; v < s->nodes + problem->first.column_count; v++)
-        ones[v] = 1;
     hr_leaves leaves = {.of = {[HR_OP_RANDOM] = random,
-                               [HR_OP_FIRST] = inputs->first ? inputs->first : ones,
-                               [HR_OP_RECOURSE] = ones,
+                               [HR_OP_FIRST] = s->first_nodes ? s->point : inputs->first,
+                               [HR_OP_RECOURSE] = s->point + s->first_nodes,
                                [HR_OP_SHARED] = inputs->shared,
                                [HR_OP_PRICE] = inputs->prices}};
     s->sizes = HR_NEW(s->pool, double, s->count);
@@ -174,6 +177,22 @@ static double power_of_two(double value) {
     return value > 0 && isfinite(value) ? exp2(round(log2(value))) : 1;
 }
 
+/* A column in no row has only its curvature to be scaled by, toward that of the median column. */
+static void balance_by_curvature(survey *s) {
+    double *diagonal = HR_NEW(s->pool, double, s->nodes);
+    bool *in_row = HR_NEW(s->pool, bool, s->nodes);
+    for (int d = 0; d < s->count; d++) {
+        datum at = s->data[d];
+        in_row[at.b] |= at.role == COEFFICIENT;
+        if (at.role == CURVATURE && at.a == at.b)
+            diagonal[at.a] += s->sizes[d] * s->scale[at.a] * s->scale[at.a];
+    }
+    double typical = median(HR_COPY(s->pool, diagonal, s->nodes), s->nodes);
+    for (int v = 0; v < s->nodes; v++)
+        if (!in_row[v] && diagonal[v] > typical)
+            s->scale[v] *= sqrt(typical / diagonal[v]);
+}
+
 static void equilibrate(survey *s) {
     s->scale = HR_NEW(s->pool, double, s->nodes);
     for (int v = 0; v < s->nodes; v++)
@@ -182,6 +201,7 @@ static void equilibrate(survey *s) {
         balance(s, pass % 2, 1e-6, 1);
     for (int pass = 0; pass < 2 * RUIZ_PASSES; pass++)
         balance(s, pass % 2, 1, 0.5);
+    balance_by_curvature(s);
     double level = typical_level(s, false);
     level = power_of_two(level > 0 ? level : fmin(typical_level(s, true), 1e3));
     for (int v = 0; v < s->nodes; v++)
@@ -203,11 +223,19 @@ void hr_choose_scales(hr_pool *pool, const hr_team *team, hr_problem *problem,
     survey s = {.pool = hr_pool_child(pool), .nodes = offset + second->extent.own};
     s.is_column = HR_NEW(s.pool, bool, s.nodes);
     s.leader = HR_NEW(s.pool, int, s.nodes);
+    s.first_nodes = offset;
+    s.in_exponent = HR_NEW(s.pool, bool, s.nodes);
+    s.point = HR_NEW(s.pool, double, s.nodes);
     if (first)
         add_form(&s, first, 0);
     add_form(&s, second, offset);
-    measure(&s, team, problem, inputs);
-    equilibrate(&s);
+    /* Smooth terms are measured at 1, and then again at the values that this suggests. */
+    for (int look = 0; look < (second->is_curved || (first && first->is_curved) ? 2 : 1); look++) {
+        for (int v = 0; v < s.nodes; v++)
+            s.point[v] = look && !s.in_exponent[v] ? s.scale[v] : 1;
+        measure(&s, team, problem, inputs);
+        equilibrate(&s);
+    }
     double cost = 1 / power_of_two(typical_cost(&s));
     if (first)
         *first_scales = scales_of(pool, &s, first, 0, cost);

@@ -6,6 +6,8 @@
 #include "engine/apart.h"
 #include "engine/linked.h"
 #include "model/elastic.h"
+#include "model/rays.h"
+#include "model/structure.h"
 #include "model/walk.h"
 
 enum {
@@ -274,9 +276,10 @@ static void confine(hr_problem *problem, hr_stage *stage, const double *sizes, d
     }
 }
 
-/* Solves inside boxes of growing size. A bounded cost levels off; an unbounded one falls at least
- * as much with each growth as with the one before, a logarithm being the slowest. */
-static void check_unbounded(const inquiry *q) {
+/* A nonconvex quadratic cost can fall along a ray on which it curves, which no convex problem
+ * finds. But in boxes of growing size it then falls at least in proportion to them, to three
+ * digits. */
+static bool falls_with_boxes(const inquiry *q) {
     double cost[BOXES], times = BOX_GROWTH;
     for (int box = 0; box < BOXES; box++, times *= BOX_GROWTH) {
         hr_pool *scratch = hr_pool_child(q->pool);
@@ -290,7 +293,30 @@ static void check_unbounded(const inquiry *q) {
         hr_pool_free(scratch);
     }
     double early = cost[0] - cost[1], late = cost[1] - cost[2];
-    if (late > 100 * TRUSTED * fabs(cost[1]) && late >= 0.9 * early && early > 0)
+    return late > 100 * TRUSTED * fabs(cost[1]) && late >= 0.999 * BOX_GROWTH * early && early > 0;
+}
+
+static void raise_sizes(void *context, const hr_outcome *outcome, double *totals) {
+    hr_raise(totals, largest(outcome->outputs, *(const int *)context));
+}
+
+/* A true ray reaches the unit box, and its slope stands well clear of the duality gap. */
+static bool has_ray(const inquiry *q) {
+    hr_pool *scratch = hr_pool_child(q->pool);
+    hr_problem *rays = hr_ray_problem(scratch, q->task->problem);
+    attempt a = solve_linked(q, scratch, rays, q->task->scenarios, ELASTIC_TOLERANCE);
+    double length, gap = a.result.objective - a.result.bound;
+    hr_linked_visit(a.linked, &(hr_visitor){raise_sizes, &rays->second.column_count, 0, 1},
+                    &length);
+    length = fmax(length, largest(a.result.first, rays->first.column_count));
+    hr_pool_free(scratch);
+    return a.trusted && a.result.residuals.primal <= 10 * ELASTIC_TOLERANCE && length > 0.5 &&
+           a.result.objective < -1000 * gap;
+}
+
+static void check_unbounded(const inquiry *q) {
+    bool quadratic = !q->task->problem->convex && !q->task->structure->has_smooth;
+    if (has_ray(q) || (quadratic && falls_with_boxes(q)))
         conclude(q->answer, HR_VERDICT_UNBOUNDED,
                  "the objective improves without limit as the variables grow; a bound or a "
                  "constraint may be missing");

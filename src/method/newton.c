@@ -57,7 +57,7 @@ static void settle_for_feasible(const hr_task *task, hr_answer *answer) {
         *answer = restored;
 }
 
-static hr_answer solve(const hr_task *task) {
+static hr_answer attempt(const hr_task *task, bool wide) {
     const hr_problem *problem = task->problem;
     hr_pool *scratch = hr_pool_child(task->pool);
     hr_inputs inputs = {.scenarios = task->scenarios};
@@ -65,6 +65,7 @@ static hr_answer solve(const hr_task *task) {
                                        task->tolerance > 0 ? task->tolerance : DEFAULT_TOLERANCE,
                                    .iterations = task->iterations,
                                    .start = problem->convex ? NULL : task->start,
+                                   .wide = wide,
                                    .monitor = task->monitor,
                                    .method = "newton",
                                    .checkpoint = task->checkpoint};
@@ -84,17 +85,32 @@ static hr_answer solve(const hr_task *task) {
         answer.recourse = gather_recourse(task, linked);
     hr_pool_free(scratch);
 
-    if (result.end == HR_LINKED_SOLVED) {
+    if (result.end == HR_LINKED_SOLVED)
         answer.verdict = problem->convex ? HR_VERDICT_OPTIMAL : HR_VERDICT_STATIONARY;
-        return answer;
-    }
-    if (result.end == HR_LINKED_LIMIT) {
+    else if (result.end == HR_LINKED_LIMIT)
         answer.verdict = HR_VERDICT_LIMIT;
-    } else {
-        answer.message = "the iteration stalled before it reached the tolerance";
+    return answer;
+}
+
+static hr_answer solve(const hr_task *task) {
+    hr_answer answer = attempt(task, false);
+    if (answer.verdict == HR_VERDICT_FAILED) {
+        answer.message =
+            "the iteration stalled before it reached the tolerance; the model may have "
+            "no optimum, or be badly scaled";
         hr_diagnose(task, &answer);
     }
-    if (!feasible && (answer.verdict == HR_VERDICT_LIMIT || answer.verdict == HR_VERDICT_FAILED))
+    if (answer.verdict == HR_VERDICT_FAILED) {
+        hr_task again = *task;
+        again.checkpoint = NULL;
+        hr_answer second = attempt(&again, true);
+        second.iterations += answer.iterations;
+        if (second.verdict == HR_VERDICT_OPTIMAL || second.verdict == HR_VERDICT_STATIONARY)
+            return second;
+        answer.verdict = second.verdict;
+    }
+    bool unfinished = answer.verdict == HR_VERDICT_LIMIT || answer.verdict == HR_VERDICT_FAILED;
+    if (unfinished && isnan(answer.objective))
         settle_for_feasible(task, &answer);
     return answer;
 }

@@ -13,6 +13,8 @@ enum {
  * the gap is that of the constraints as they are met, and residuals this small pass once they have
  * ceased to fall. */
 static const double EDGE = 5e-7;
+/* Where the cost is near zero and rounding halts the gap, it is judged against this, scaled. */
+static const double STRAINED_COST = 1e-3;
 
 typedef struct {
     lane_mask running, solved;
@@ -40,14 +42,15 @@ static void start(batch *b, const hr_job *job) {
 }
 
 static void judge(batch *b, batch_errors errors, double tolerance, progress *p) {
+    lanes size = magnitude(b->facts->cost) + only(p->strained, splat(STRAINED_COST));
     lanes gap =
-        relative_gap(b->block, errors.products + magnitude(errors.mismatch), b->facts->cost);
+        relative_gap(b->block, errors.products + magnitude(errors.mismatch), size);
     lanes error = errors.primal + errors.dual + errors.products;
     lane_mask better = less(error, 0.9 * p->best);
     lane_mask close = p->running & less(gap, splat(tolerance));
     if (any(close)) {
         batch_measure_terms(b);
-        batch_relate_errors(b, &errors);
+        batch_relate_errors(b, p->strained, &errors);
         lanes allowed = choose(better, splat(tolerance), splat(fmax(tolerance, EDGE)));
         close &= less(errors.primal, allowed) & less(errors.dual, allowed);
         p->primal = choose(close, errors.primal, p->primal);
@@ -55,7 +58,7 @@ static void judge(batch *b, batch_errors errors, double tolerance, progress *p) 
         p->gap = choose(close, gap, p->gap);
         p->solved |= close;
     }
-    p->strained |= opposite(better) & less(gap, splat(HR_NEAR_THE_END));
+    p->strained |= opposite(better) & less(errors.products, HR_NEAR_THE_END * (size + 1));
     p->best = choose(better, error, p->best);
     p->idle = choose(better, splat(0), p->idle + 1);
     p->running &= opposite(close) & less(p->idle, splat(PATIENCE)) & is_finite(gap);

@@ -87,8 +87,10 @@ typedef struct {
 batch_errors batch_linearize(batch *b, double regularization) PER_WIDTH(batch_linearize);
 /* Sets `size` to that of the terms in each residual. */
 void batch_measure_terms(batch *b) PER_WIDTH(batch_measure_terms);
-/* After both of those, makes the errors relative. */
-void batch_relate_errors(const batch *b, batch_errors *errors) PER_WIDTH(batch_relate_errors);
+/* After both of those, makes the errors relative. In `strained` lanes the model's own unit may be
+ * below rounding, so a hundredth of the scaled one will do. */
+void batch_relate_errors(const batch *b, lane_mask strained, batch_errors *errors)
+    PER_WIDTH(batch_relate_errors);
 lanes relative_gap(const hr_block *block, lanes gap, lanes cost) PER_WIDTH(relative_gap);
 
 /* ---- newton.c ---- */

@@ -9,6 +9,7 @@ enum {
 
 /* A lane is back after a step this long, toward a target within this factor of the common one. */
 static const double LONG_STEP = 0.8, NEAR = 5;
+static const double MOST_ERROR = 0.2; /* that it may have left, in scaled units */
 
 static lane_mask descend(batch *b, const hr_linked_work *job, lane_mask behind) {
     lanes common = splat(job->target);
@@ -24,8 +25,9 @@ static lane_mask descend(batch *b, const hr_linked_work *job, lane_mask behind) 
         batch_direct(b, &b->step, NULL, &b->step);
         step_pair length = step_lengths(batch_crowding(b, &b->step), remaining, job->separate);
         batch_advance(b, length, behind);
-        behind &= less(NEAR * common, wanted) |
-                  less(smaller(length.primal, length.dual), splat(LONG_STEP));
+        lanes shorter = smaller(length.primal, length.dual);
+        behind &= less(NEAR * common, wanted) | less(shorter, splat(LONG_STEP)) |
+                  less(splat(MOST_ERROR), (1 - shorter) * (errors.primal + errors.dual));
     }
     return behind;
 }

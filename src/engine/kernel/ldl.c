@@ -108,12 +108,13 @@ static inline __attribute__((always_inline)) void apply_tile(const strip *s, int
 #pragma GCC unroll 4
         for (int j = 0; j < columns; j++)
             sum[i][j] = s->target[s->offsets[first + i] + s->columns[j]];
-    for (int k = 0; k < s->width; k++)
+    for (int k = 0; k < s->width; k++) {
 #pragma GCC unroll 4
         for (int i = 0; i < rows; i++)
 #pragma GCC unroll 4
             for (int j = 0; j < columns; j++)
                 sum[i][j] -= source[i * s->width + k] * s->scaled[k][j];
+    }
 #pragma GCC unroll 4
     for (int i = 0; i < rows; i++)
 #pragma GCC unroll 4

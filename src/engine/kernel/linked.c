@@ -115,7 +115,7 @@ static void factor(turn *t) {
     batch_errors errors = batch_linearize(b, t->job->common.regularization);
     if (t->job->relative) {
         batch_measure_terms(b);
-        batch_relate_errors(b, &errors);
+        batch_relate_errors(b, less(splat(0), splat(t->job->strained)), &errors);
         add_border(t, HR_BORDER_SIZE, b->size);
     }
     add(t, HR_LINKED_COST, b->facts->cost);

@@ -174,26 +174,29 @@ static lanes worse(lanes worst, lanes error, lanes size) {
     return larger(worst, magnitude(error) * rough_reciprocal(size));
 }
 
-void batch_relate_errors(const batch *b, batch_errors *errors) {
+void batch_relate_errors(const batch *b, lane_mask strained, batch_errors *errors) {
     const hr_block *block = b->block;
     const hr_extent *extent = &block->extent;
-    lanes primal = splat(0), dual = splat(0);
+    lanes primal = splat(0), dual = splat(0), least = only(strained, splat(1e-2));
     for (int v = 0; v < extent->columns; v++)
-        dual = worse(dual, b->residual[v], block->absolute[v] + b->size[v]);
+        dual = worse(dual, b->residual[v], least + block->absolute[v] + b->size[v]);
     for (int v = extent->columns; v < extent->rows_end; v++)
         dual = worse(dual, b->residual[v], 1 + magnitude(b->dual[v]));
     for (int v = extent->columns; v < extent->members_end; v++)
         primal = worse(primal, b->violation[v],
-                       block->absolute[v] + b->size[v] + magnitude(b->value[v]));
+                       least + block->absolute[v] + b->size[v] + magnitude(b->value[v]));
     for (int k = 0; k < block->bound_count; k++) {
-        lanes size = 0.1 + magnitude(b->value[block->bounds[k].variable]);
+        int v = block->bounds[k].variable;
+        double unit = v < extent->columns ? fmin(1, 1 / block->unit[v]) : block->absolute[v];
+        lanes size = least + unit + magnitude(b->value[v]);
         primal = worse(primal, bound_at(b, k).excess, size);
     }
     errors->primal = primal;
     errors->dual = dual;
 }
 
-/* Near a cost of zero, the gap is judged against a small share of a typical term. */
+/* Near a cost of zero, the gap is judged against a hundredth of the smaller unit: the model's own
+ * or the scaled one. */
 lanes relative_gap(const hr_block *block, lanes gap, lanes cost) {
-    return gap / (magnitude(cost) + fmin(1e-2, fmax(1e-2 * block->scales.cost, 1e-3)));
+    return gap / (magnitude(cost) + 1e-2 * fmin(1, block->scales.cost));
 }
