@@ -126,7 +126,7 @@ static void plan_pivots(planner *p) {
     plan->diagonal = HR_NEW(p->pool, int, plan->own);
     for (int k = 0; k < plan->own; k++) {
         hr_node_kind kind = p->adjacency.kinds[plan->node[k]];
-        plan->sign[k] = kind == HR_NODE_COLUMN || kind == HR_NODE_LIFT_UP ? 1 : -1;
+        plan->sign[k] = kind == HR_NODE_COLUMN || kind == HR_NODE_FREE || kind == HR_NODE_LIFT_UP ? 1 : -1;
         plan->diagonal[plan->node[k]] = locate(p, k, k);
     }
 }
@@ -180,6 +180,7 @@ hr_plan hr_make_plan(hr_pool *pool, const hr_node_kind *kinds, int nodes, const 
     p.plan.own = p.adjacency.own;
     p.plan.node = HR_COPY(pool, p.order.node, nodes);
     p.plan.work = p.order.work;
+    p.plan.supernodes = HR_NEW(pool, hr_supernode, 1);
     p.plan.targets = HR_NEW(pool, int, 1);
     find_supernodes(&p);
     for (int k = 0; k < p.plan.supernode_count; k++) {
