@@ -12,6 +12,8 @@ enum {
 static const double TOLERANCE = 1e-8, RETRY_TOLERANCE = 1e-7;
 /* The relative violation that still counts as feasible: ten times a solve's default tolerance. */
 static const double EDGE = 1e-6;
+/* The room to give such a scenario beyond its violation: little at first, as it biases the cost. */
+static const double MARGINS[] = {1e-9, 2e-7};
 
 struct hr_recourse {
     hr_pool *pool;
@@ -95,7 +97,8 @@ static void visit_widened(void *context, const hr_outcome *outcome, double *tota
     const run *at = context;
     hr_outcome renumbered = *outcome;
     renumbered.scenario = at->listed[outcome->scenario];
-    visit_exact(context, &renumbered, totals);
+    if (outcome->solved)
+        visit_exact(context, &renumbered, totals);
 }
 
 static void merge(run *at, const double *part) {
@@ -118,22 +121,22 @@ static void solve_and_forward(run *at, hr_apart *apart, const hr_inputs *inputs,
     hr_raise(&at->pass.residuals.gap, pass.residuals.gap);
 }
 
-/* The window's unsolved scenarios, or those of them on the edge, as a set. Each gets one more local
- * value, the width to add to its rows. */
-static hr_inputs list_unsolved(run *at, int64_t count, bool on_edge, hr_scenarios *list) {
+/* The window's unsolved scenarios as a set, or with a margin just those on the edge. Each gets one
+ * more local value, the width to add to its rows. */
+static hr_inputs list_unsolved(run *at, int64_t count, double margin, hr_scenarios *list) {
     const hr_scenarios *all = at->inputs->scenarios;
     int locals = at->recourse->problem->local_count, local_count = 0;
     double *local = NULL;
     *list = (hr_scenarios){.width = all->width, .total = 1, .read = read_listed, .source = at};
     for (int64_t s = at->first; s < at->first + count; s++) {
         double violation = at->violations[s - at->first];
-        if (violation == SOLVED || (on_edge && !(violation <= EDGE)))
+        if (violation == SOLVED || (margin > 0 && !(violation <= EDGE)))
             continue;
         at->listed[list->count++] = s;
         for (int k = 0; k < locals; k++)
             HR_PUSH(at->pool, local, local_count) =
                 at->inputs->local[(s - all->begin) * locals + k];
-        HR_PUSH(at->pool, local, local_count) = 1.5 * violation + 1e-9;
+        HR_PUSH(at->pool, local, local_count) = 1.5 * violation + margin;
     }
     list->end = list->count;
     return (hr_inputs){list, at->inputs->shared, local, at->inputs->first, at->inputs->prices};
@@ -173,19 +176,21 @@ static void give_up(run *at, const hr_scenarios *list) {
 static void retry(run *at, int64_t count) {
     hr_recourse *r = at->recourse;
     hr_scenarios list;
-    hr_inputs inputs = list_unsolved(at, count, false, &list);
+    hr_inputs inputs = list_unsolved(at, count, 0, &list);
     if (!list.count)
         return;
     r->elastic = r->elastic ? r->elastic : make_elastic(r, at->pool, &inputs);
     double crossed;
     hr_apart_run(r->elastic, &inputs, TOLERANCE, &(hr_visitor){visit_elastic, at, 1, 0}, NULL,
                  &crossed);
-    inputs = list_unsolved(at, count, true, &list);
-    if (list.count) {
+    for (int k = 0; k < HR_LENGTH(MARGINS); k++) {
+        inputs = list_unsolved(at, count, MARGINS[k], &list);
+        if (!list.count)
+            break;
         r->widened = r->widened ? r->widened : make_widened(r, at->pool, &inputs);
         solve_and_forward(at, r->widened, &inputs, true);
     }
-    list_unsolved(at, count, false, &list);
+    list_unsolved(at, count, 0, &list);
     give_up(at, &list);
 }
 

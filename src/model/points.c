@@ -113,7 +113,7 @@ static double stratify(const hr_points *points, int64_t s, int j, double u) {
 }
 
 void hr_points_read(const hr_points *points, int64_t s, int first, int count, double *coordinates) {
-    double spare[4];
+    double spare[4] = {0};
     for (int j = 0; j < count; j += 4) {
         philox4x64_ctr_t bits = random_bits(&points->sampling, 0, s, (first + j) >> 2);
         double *four = j + 4 <= count ? coordinates + j : spare;

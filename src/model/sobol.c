@@ -2,6 +2,7 @@
 #include "model/sobol.h"
 
 #include <Random123/philox.h>
+#include <string.h>
 
 enum {
     TUNED_COORDINATES = 32, /* these choose their first numbers among candidates */
@@ -46,6 +47,7 @@ static bool is_primitive(uint32_t polynomial) {
  * follow from v_k = v_(k - degree) / 2^degree + sum of a_i v_(k - i). */
 static void fill_directions(uint32_t polynomial, uint32_t candidate, uint32_t *directions) {
     int degree = degree_of(polynomial);
+    memset(directions, 0, HR_SOBOL_BITS * sizeof *directions);
     for (int k = 0; k < degree; k++) {
         philox2x32_ctr_t counter = {{candidate, (uint32_t)k}};
         uint32_t bits = philox2x32(counter, (philox2x32_key_t){{polynomial}}).v[0];

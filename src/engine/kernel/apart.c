@@ -43,8 +43,7 @@ static void start(batch *b, const hr_job *job) {
 
 static void judge(batch *b, batch_errors errors, double tolerance, progress *p) {
     lanes size = magnitude(b->facts->cost) + only(p->strained, splat(STRAINED_COST));
-    lanes gap =
-        relative_gap(b->block, errors.products + magnitude(errors.mismatch), size);
+    lanes gap = relative_gap(b->block, errors.products + magnitude(errors.mismatch), size);
     lanes error = errors.primal + errors.dual + errors.products;
     lane_mask better = less(error, 0.9 * p->best);
     lane_mask close = p->running & less(gap, splat(tolerance));
