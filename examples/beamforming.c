@@ -35,7 +35,7 @@ static void print_row(const char *name, const hr_result *policy, hr_result *tria
     printf("%-29s %-11s %6.3f ", name, hr_status_name(hr_result_status(policy)),
            hr_result_number(trial, "objective", NULL));
     for (int k = 1; k <= N; k++) {
-        char rate[16];
+        char rate[32];
         snprintf(rate, sizeof rate, "rate[%d]", k);
         printf(" %5.3f", hr_result_number(trial, "expectations", rate));
     }

@@ -185,16 +185,6 @@ static hr_node_kind *classify_nodes(builder *b) {
             kinds[v] = HR_NODE_EQUATION;
         else
             kinds[v] = HR_NODE_INEQUALITY;
-    for (int v = 0; v < extent->columns; v++)
-        if (form->lower[v] == HR_MINUS_INFINITY && form->upper[v] == HR_INFINITY)
-            kinds[v] = HR_NODE_FREE;
-    const coded_entries *curvatures[] = {&b->hessian, &b->varying};
-    for (int l = 0; l < HR_LENGTH(curvatures); l++)
-        for (int e = 0; e < curvatures[l]->count; e++) {
-            coded_entry at = curvatures[l]->items[e];
-            if (at.a == at.b && at.a < extent->columns)
-                kinds[at.a] = HR_NODE_COLUMN;
-        }
     return kinds;
 }
 

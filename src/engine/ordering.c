@@ -13,9 +13,9 @@ typedef struct {
 } rule;
 
 static const rule RULES[] = {
-    {{0, 0, 0, 0, 0, 0, 1}, 8}, /* any order; tried first, as its cost caps the others' */
-    {{0, 1, 0, 1, 2, 2, 3}, 2}, /* equations and free columns late */
-    {{0, 2, 1, 1, 3, 3, 4}, 1}, /* columns first, but for free ones */
+    {{0, 0, 0, 0, 0, 1}, 8}, /* any order; tried first, as its cost caps the others' */
+    {{0, 0, 1, 1, 1, 2}, 2}, /* equations last */
+    {{0, 1, 1, 2, 2, 3}, 1}, /* columns first */
 };
 
 static void order_by_degree(hr_pool *pool, const hr_adjacency *a, const rule *by, int *node) {

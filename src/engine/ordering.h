@@ -7,7 +7,6 @@
 /* What a node of the KKT matrix is, which decides its pivot's sign and how early it may go. */
 typedef enum {
     HR_NODE_COLUMN,     /* a positive pivot */
-    HR_NODE_FREE,       /* a column with only the regularization on its diagonal */
     HR_NODE_INEQUALITY, /* a negative pivot */
     HR_NODE_EQUATION,   /* a negative pivot, with only the regularization on its diagonal */
     HR_NODE_LIFT_UP,    /* a positive and a negative node that keep a cone's block sparse */

@@ -126,8 +126,7 @@ static void plan_pivots(planner *p) {
     plan->diagonal = HR_NEW(p->pool, int, plan->own);
     for (int k = 0; k < plan->own; k++) {
         hr_node_kind kind = p->adjacency.kinds[plan->node[k]];
-        plan->sign[k] =
-            kind == HR_NODE_COLUMN || kind == HR_NODE_FREE || kind == HR_NODE_LIFT_UP ? 1 : -1;
+        plan->sign[k] = kind == HR_NODE_COLUMN || kind == HR_NODE_LIFT_UP ? 1 : -1;
         plan->diagonal[plan->node[k]] = locate(p, k, k);
     }
 }

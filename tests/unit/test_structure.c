@@ -208,8 +208,9 @@ static void sorts_nonconvex_costs(hr_pool *pool) {
             !s->kink == cases[k].has_kink)
             fail_msg("%s: %s; %s; %s; %s", cases[k].cost, s->obstacle, s->nonconvex, s->not_concave,
                      s->not_bilinear);
+        else
+            check_values(pool, s);
         assert_non_null(strstr(s->nonconvex, "model.hr:2:"));
-        check_values(pool, s);
     }
 }
 
