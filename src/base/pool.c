@@ -34,7 +34,8 @@ struct hr_pool {
     allocation ring;
     hr_pool *root, *parent, *first_child, *previous_sibling, *next_sibling;
     deferred *deferred;
-    trap *trap; /* on the root */
+    trap *trap;  /* on the root */
+    bool doomed; /* a root that was freed inside an hr_try, which still needs it */
 };
 
 hr_pool *hr_pool_create(void) {
@@ -66,6 +67,9 @@ hr_pool *hr_pool_child(hr_pool *parent) {
 void hr_pool_free(hr_pool *pool) {
     if (!pool)
         return;
+    pool->doomed = pool->trap != NULL;
+    if (pool->doomed)
+        return;
     for (hr_pool *child = pool->first_child, *next; child; child = next) {
         next = child->next_sibling;
         hr_pool_free(child);
@@ -95,6 +99,8 @@ bool hr_try(hr_pool *pool, void (*body)(void *), void *argument, hr_failure *fai
     if (!setjmp(inner.landing))
         body(argument);
     root->trap = outer;
+    if (root->doomed && failure->fault == HR_FAULT_NONE)
+        hr_pool_free(root);
     return failure->fault == HR_FAULT_NONE;
 }
 

@@ -32,7 +32,8 @@ typedef struct {
 hr_pool *hr_pool_create(void);
 /* A pool for temporaries, freed with its parent unless freed sooner. */
 hr_pool *hr_pool_child(hr_pool *parent);
-/* Frees the children, runs the deferred calls (latest first), then frees the memory. Takes NULL. */
+/* Frees the children, runs the deferred calls (latest first), then frees the memory. Takes NULL.
+ * A root that is freed inside its own hr_try lasts until that has succeeded. */
 void hr_pool_free(hr_pool *pool);
 /* Calls release(resource) when the pool is freed, or at once if this call itself fails. */
 void hr_pool_defer(hr_pool *pool, void (*release)(void *), void *resource);
