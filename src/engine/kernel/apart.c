@@ -6,6 +6,7 @@
 
 enum {
     MOST_ITERATIONS = 150,
+    WARY = 2,
     PATIENCE = 15, /* iterations without progress */
 };
 
@@ -87,7 +88,12 @@ static void iterate(batch *b, batch_errors errors, double tolerance, const progr
     batch_direct(b, NULL, NULL, &b->step);
     lanes remaining = remaining_share(batch_predict(b), errors.products, block->is_linear);
     lanes target = next_target(block, errors, remaining, b->facts->cost, tolerance);
-    batch_retarget(b, splat(1), target);
+    /* Mehrotra's rule can cycle, so a lane that has ceased to gain takes plain centering steps. */
+    lane_mask wary = less(splat(WARY), p->idle);
+    lanes mean = errors.products / larger(errors.count, splat(1));
+    target = choose(wary, larger(target, 0.3 * mean), target);
+    remaining = choose(wary, splat(1), remaining);
+    batch_retarget(b, only(opposite(wary), splat(1)), target);
     batch_direct(b, &b->step, NULL, &b->step);
     if (any(p->running & p->strained)) {
         batch_set_defect(b, NULL);
