@@ -33,7 +33,7 @@ test:
 	@tools/setup build test
 	@$(MAKE) all TARGET="all programs unit_tests"
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
-	HEDGEROW=$(BUILD)/hedgerow $(VENV)/bin/python -m pytest
+	HEDGEROW=$(BUILD)/hedgerow $(VENV)/bin/python -m pytest --numprocesses $(JOBS)
 
 lint:
 	@tools/setup build test lint
