@@ -64,6 +64,28 @@ def test_a_guessed_code_page_is_announced(hedgerow, write):
     assert "p.csv is not UTF-8" in hedgerow.run("check", write("m.hr", model)).stderr
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "cp1252"])
+def test_a_guess_is_announced_for_names_and_not_for_comments(hedgerow, examples, write, encoding):
+    word = "Киев" if encoding == "cp1251" else "Zürich"
+
+    def warnings(*arguments):
+        return "".join(hedgerow.json("check", *arguments).get("warnings", []))
+
+    model = f"# {word}\nset S = {{1}};\nvar NAME{{S}} >= 0; minimize c: 0;"
+    assert warnings(write("m.hr", model.encode(encoding))) == ""
+    write("d.json", f'{{"S": ["{word}"]}}'.encode(encoding))
+    assert "d.json is not UTF-8" in warnings("m.hr", "--data", "d.json")
+    for old, new, line in ("NAME", word, 3), ("1", f'"{word}"', 2):
+        write("m.hr", model.replace(old, new).encode(encoding))
+        assert f"m.hr:{line}: the file is not UTF-8" in warnings("m.hr")
+
+    for name in "plant_corn", word:
+        for path in (examples / "farmer").iterdir():
+            text = f"* {word}\n" + path.read_text().replace("plant_corn", name)
+            write(f"d/{path.name}", text.encode(encoding))
+        assert warnings("d").count("farmer.cor:") == (name == word)
+
+
 @pytest.mark.skipif(not shutil.which("mpirun"), reason="needs MPI")
 def test_ranks_share_a_table(hedgerow, examples, write):
     write("t.csv", 'scenario,probability,demand\n"a\nb",0.1,60\n\n,,\nc,0.897,100\n')

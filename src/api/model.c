@@ -37,13 +37,12 @@ typedef struct {
 } new_source;
 
 /* A model in the language is read into memory now, so a pipe serves and later edits do not show. */
-static const char *source_text(hr_pool *pool, const new_source *source, const char *path) {
+static hr_text source_text(hr_pool *pool, const new_source *source, const char *path) {
     if (source->text)
-        return hr_decode_text(pool, path ? path : "model", source->text, strlen(source->text))
-            .bytes;
+        return hr_decode_text(pool, path ? path : "model", source->text, strlen(source->text));
     if (hr_is_smps(pool, path))
-        return NULL;
-    const char *text = hr_read_text(pool, path).bytes;
+        return (hr_text){0};
+    hr_text text = hr_read_text(pool, path);
     if (source->flags)
         hr_fail(pool, HR_FAULT_INPUT, "%s: --%s is only for SMPS files", path,
                 source->flags & HR_RELAX ? "relax" : "maximize");
@@ -56,7 +55,9 @@ static void set_source(hr_pool *pool, void *argument) {
     if (source->flags & ~(HR_RELAX | HR_MAXIMIZE))
         hr_fail(pool, HR_FAULT_INPUT, "unknown flags %d", source->flags);
     const char *path = hr_keep_text(pool, source->path);
-    model->text = source_text(pool, source, path);
+    hr_text text = source_text(pool, source, path);
+    model->text = text.bytes;
+    model->guessed = text.guessed;
     model->path = path;
     model->flags = source->flags;
     hr_pool_free(model->source_pool);

@@ -40,6 +40,7 @@ struct hr_model {
     hr_pool *source_pool;
     const char *path;
     const char *text; /* NULL for SMPS */
+    bool guessed;     /* the text's encoding */
     int flags;
     hr_given *given; /* oldest first */
     hr_own_algorithm own;

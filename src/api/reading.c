@@ -12,7 +12,8 @@ static hr_problem *read_language(hr_reading *reading, const hr_model *model) {
     hr_pool *pool = reading->pool;
     hr_override *overrides = NULL;
     hr_named_penalty *penalties = NULL;
-    hr_model_source source = {model->path, model->text, .warnings = &reading->warnings};
+    hr_model_source source = {model->path, model->text, .warnings = &reading->warnings,
+                              .guessed = model->guessed};
     for (const hr_given *given = model->given; given; given = given->next) {
         if (given->is_penalty)
             HR_PUSH(pool, penalties, source.penalty_count) =

@@ -192,6 +192,17 @@ hr_text hr_decode_text(hr_pool *pool, const char *path, const void *bytes, size_
     return decode(pool, text);
 }
 
+bool hr_doubt_encoding(hr_warnings *warnings, const char *path, int64_t line, const char *name) {
+    while (*name && !(*name & 0x80))
+        name++;
+    if (*name)
+        hr_warn(warnings,
+                "%s:%lld: the file is not UTF-8, so its names are read as Windows-1252; if they "
+                "look wrong, save it as UTF-8",
+                path, (long long)line);
+    return *name;
+}
+
 bool hr_same_word(const char *a, const char *b) {
     for (; hr_lower(*a) == hr_lower(*b); a++, b++)
         if (!*a)

@@ -2,7 +2,7 @@
 #ifndef HR_BASE_TEXT_H
 #define HR_BASE_TEXT_H
 
-#include "base/pool.h"
+#include "base/warnings.h"
 
 /* UTF-8 with no byte-order mark, whose lines end in '\n'; the last one may not. Its only NUL is
  * bytes[size]. The bytes are one allocation, which the caller may change or hr_release. */
@@ -19,6 +19,10 @@ typedef struct {
 hr_text hr_read_text(hr_pool *pool, const char *path);
 /* The same for a copy of bytes in memory. */
 hr_text hr_decode_text(hr_pool *pool, const char *path, const void *bytes, size_t size);
+
+/* For a text whose encoding was guessed: warns, and returns true, if `name` rests on that guess.
+ * Readers ask this of names and not of comments, in which the encoding does no harm. */
+bool hr_doubt_encoding(hr_warnings *warnings, const char *path, int64_t line, const char *name);
 
 /* Comparisons that ignore the case of ASCII letters, under every locale. */
 static inline char hr_lower(char c) {

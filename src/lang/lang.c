@@ -79,6 +79,7 @@ hr_problem *hr_read_model(hr_pool *pool, const hr_model_source *source, hr_catal
     problem->randomness = reader->randomness = hr_randomness_create(pool);
     reader->text = source->text ? hr_decode_text(scratch, path, source->text, strlen(source->text))
                                 : hr_read_text(scratch, path);
+    reader->text.guessed |= source->guessed;
     hr_parse_model(reader);
     hr_attach_overrides(reader);
     for (int k = 0; k < reader->statement_count; k++)

@@ -34,6 +34,7 @@ typedef struct {
     const hr_named_penalty *penalties;
     int penalty_count;
     hr_warnings *warnings; /* may be NULL */
+    bool guessed;          /* `text` was decoded on a guess, as in hr_text */
 } hr_model_source;
 
 /* One dimension of an array of results. */

@@ -90,6 +90,9 @@ static void give_file(hr_reader *reader, const char *path) {
     if (!json_is_object(root))
         hr_fail(reader->pool, HR_FAULT_INPUT,
                 "%s: a data file is one JSON object of names and values, as in {\"n\": 3}", path);
+    if (text.guessed)
+        hr_warn(reader->source->warnings, "%s is not UTF-8, so its labels are read as Windows-1252",
+                path);
     const char *name;
     json_object_foreach(root, name, json) {
         give_json(reader, find_target(reader, name, path), json,

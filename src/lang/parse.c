@@ -280,11 +280,23 @@ static void parse_end(hr_parser *parser) {
     parser->scope_size = 0;
 }
 
+static void doubt_encoding(hr_reader *reader, const hr_token *tokens) {
+    for (const hr_token *t = tokens; reader->text.guessed && t->kind != HR_TOKEN_END; t++) {
+        if (t->kind != HR_TOKEN_NAME && t->kind != HR_TOKEN_STRING)
+            continue;
+        char *name = hr_token_text(reader->pool, t);
+        if (hr_doubt_encoding(reader->source->warnings, reader->text.path, t->line, name))
+            return;
+        hr_release(name);
+    }
+}
+
 void hr_parse_model(hr_reader *reader) {
     hr_pool *pool = reader->pool;
     hr_parser parser = {
         .reader = reader, .at = hr_tokenize(pool, &reader->text), .tuple_sets.pool = pool};
     row_names rows = {.names.pool = pool};
+    doubt_encoding(reader, parser.at);
     hr_find_tuple_sets(&parser);
     while (parser.at->kind != HR_TOKEN_END) {
         if (hr_accept_token(&parser, HR_TOKEN_SEMICOLON))

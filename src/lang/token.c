@@ -143,6 +143,8 @@ static _Noreturn void fail_on_character(const scanner *s) {
         advice = "; write 'and', 'or' and 'not' as words, and |e| as abs(e)";
     else if (*at == '%')
         advice = "; write 5% as 0.05, and start a comment with '#'";
+    else if (s->text->guessed && *at & 0x80)
+        advice = "; the file was read as Windows-1252, so save it as UTF-8";
     const char *character = hr_format(s->pool, "%.*s", (int)character_length(at), at);
     fail_here(s, hr_format(s->pool, "the character '%s' has no meaning here%s",
                            hr_excerpt(s->pool, character), advice));

@@ -25,8 +25,9 @@ void *hr_parse_lines(hr_pool *pool, hr_text text, hr_warnings *warnings,
     attempt attempts[2];
     for (int fixed = 0; fixed < 2; fixed++) {
         attempt *a = &attempts[fixed];
-        *a = (attempt){
-            {hr_pool_child(pool), warnings, text.path, text.bytes, fixed}, parse, context};
+        *a = (attempt){{hr_pool_child(pool), warnings, text.path, text.bytes, fixed, text.guessed},
+                       parse,
+                       context};
         if (hr_try(pool, run_attempt, a, &a->failure))
             return a->result;
         hr_pool_free(a->lines.pool);
@@ -133,6 +134,9 @@ static bool read_line(hr_lines *lines) {
             c[0] = c[1] = ' ';
         cut_fields(lines);
         drop_comment(lines);
+        for (int k = 0; lines->guessed && k < lines->count; k++)
+            lines->guessed =
+                !hr_doubt_encoding(lines->warnings, lines->path, lines->line, lines->fields[k]);
         if (lines->count)
             return true;
     }

@@ -17,7 +17,8 @@ typedef struct {
     hr_warnings *warnings;
     const char *path;
     const char *next;
-    bool fixed; /* a blank inside the columns of a name belongs to the name */
+    bool fixed;   /* a blank inside the columns of a name belongs to the name */
+    bool guessed; /* the encoding, until a name has been warned of */
     int64_t line;
     const char *fields[HR_MOST_FIELDS]; /* until the next line; "" past the last */
     int count;                          /* at most HR_MOST_FIELDS */
