@@ -244,7 +244,7 @@ HR_API hr_error hr_result_table(hr_result *result, hr_content content, hr_table 
                                 hr_message *message);
 
 /* Replaces a file, whole or not at all; the path "-" is standard output. A table is streamed as
- * CSV. Under MPI, rank 0 writes. */
+ * CSV. Under MPI, rank 0 writes. Like hr_export, it refuses a file that the model was read from. */
 HR_API hr_error hr_result_write(hr_result *result, hr_content content, const char *path,
                                 hr_message *message);
 /* Fails now if `path` cannot be written, and changes nothing: call it before a long solve. */

@@ -45,6 +45,24 @@ def test_a_core_serves_several_stoch_files(hedgerow, farmer, write):
         assert "both f-1.sto and f-3.sto" in hedgerow.error("solve", path)
 
 
+def test_an_export_spares_the_core(hedgerow, farmer):
+    farmer("f.mps", "f.tim", "f.sto")
+    assert "was read from it" in hedgerow.error("export", "f", "--output", "./f.mps")
+    assert hedgerow.solve("f")["objective"] == FARMER
+
+
+@pytest.mark.parametrize("output", ["S.csv", "p.csv", "q.csv", "first.json", "link"])
+def test_an_output_spares_the_models_data(hedgerow, write, tmp_path, output):
+    model = 'set S; param p{S} from "p.csv"; param q{S}; var x >= p[1] + q[1]; minimize c: x;'
+    files = {"S.csv": "S\n1", "p.csv": "S,p\n1,2", "q.csv": "S,q\n1,3", "second.json": "{}"}
+    for name, text in {**files, "m.hr": model, "first.json": '{"q": "q.csv"}'}.items():
+        write(name, text)
+    (tmp_path / "link").symlink_to("p.csv")
+    line = ("m.hr", "--set", "S=S.csv", "--data", "first.json", "--data", "second.json")
+    assert "was read from it" in hedgerow.error("solve", *line, "--recourse", output)
+    assert hedgerow.solve(*line)["objective"] == pytest.approx(5)
+
+
 def test_a_missing_file_is_named(hedgerow, farmer):
     farmer("f.cor", "other.tim", "f.sto")
     assert "found no time file" in hedgerow.error("solve", "f.cor")

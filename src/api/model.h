@@ -22,6 +22,7 @@ typedef struct {
     atomic_int users;
     const hr_problem *written;
     hr_warnings warnings;
+    hr_sources files;
     hr_catalog catalog; /* empty for SMPS */
     hr_layout layouts[HR_KIND_COUNT];
 } hr_reading;

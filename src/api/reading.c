@@ -13,7 +13,8 @@ static hr_problem *read_language(hr_reading *reading, const hr_model *model) {
     hr_override *overrides = NULL;
     hr_named_penalty *penalties = NULL;
     hr_model_source source = {model->path, model->text, .warnings = &reading->warnings,
-                              .guessed = model->guessed};
+                              .files = &reading->files, .guessed = model->guessed};
+    hr_note_source(&reading->files, model->path);
     for (const hr_given *given = model->given; given; given = given->next) {
         if (given->is_penalty)
             HR_PUSH(pool, penalties, source.penalty_count) =
@@ -33,7 +34,8 @@ static hr_problem *read_smps(hr_reading *reading, const hr_model *model) {
                 model->path);
     hr_smps_options options = {.relax = model->flags & HR_RELAX,
                                .maximize = model->flags & HR_MAXIMIZE,
-                               .warnings = &reading->warnings};
+                               .warnings = &reading->warnings,
+                               .files = &reading->files};
     return hr_read_smps(reading->pool, model->path, options);
 }
 
@@ -77,7 +79,7 @@ static void read_source(hr_pool *pool, void *argument) {
     if (!model->text && !model->path)
         hr_fail(pool, HR_FAULT_INPUT, "the model is empty: give it a file or a text");
     hr_reading *reading = HR_NEW(pool, hr_reading, 1);
-    reading->pool = reading->warnings.pool = pool;
+    reading->pool = reading->warnings.pool = reading->files.pool = pool;
     const hr_problem *written =
         model->text ? read_language(reading, model) : read_smps(reading, model);
     reading->written = written;

@@ -2,6 +2,7 @@
 #ifndef HR_FORMAT_SMPS_H
 #define HR_FORMAT_SMPS_H
 
+#include "base/sources.h"
 #include "base/text.h"
 #include "base/warnings.h"
 #include "model/problem.h"
@@ -10,6 +11,7 @@ typedef struct {
     bool relax;            /* drop integrality */
     bool maximize;         /* whatever the file says */
     hr_warnings *warnings; /* may be NULL */
+    hr_sources *files;     /* gets the three; may be NULL */
 } hr_smps_options;
 
 /* Whether a path is meant as SMPS: it is a folder, has an SMPS ending, or is no file itself but the

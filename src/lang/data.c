@@ -60,6 +60,8 @@ static const hr_entries *labelled_entries(hr_reader *reader, hr_statement *param
                             &entries);
     else if (!param->given || !hr_read_json_entries(reader, param, &entries))
         return NULL;
+    if (!param->given || param->given->table)
+        hr_note_source(reader->source->files, entries.source);
     return param->entries = HR_COPY(reader->pool, &entries, 1);
 }
 
@@ -120,6 +122,7 @@ static void fill_from_params(hr_reader *reader, hr_statement *statement, hr_set 
 void hr_declare_set(hr_reader *reader, hr_statement *statement) {
     hr_set *set = HR_NEW(reader->pool, hr_set, 1);
     *set = (hr_set){.pool = reader->pool, .name = statement->name, .width = statement->width};
+    hr_note_source(reader->source->files, statement->given ? statement->given->table : NULL);
     if (statement->given && statement->given->table)
         hr_read_set_table(reader, statement, set);
     else if (statement->given)

@@ -2,6 +2,7 @@
 #ifndef HR_LANG_LANG_H
 #define HR_LANG_LANG_H
 
+#include "base/sources.h"
 #include "base/warnings.h"
 #include "model/penalty.h"
 
@@ -34,6 +35,7 @@ typedef struct {
     const hr_named_penalty *penalties;
     int penalty_count;
     hr_warnings *warnings; /* may be NULL */
+    hr_sources *files;     /* gets the tables and data files; may be NULL */
     bool guessed;          /* `text` was decoded on a guess, as in hr_text */
 } hr_model_source;
 

@@ -86,6 +86,7 @@ static void give_json(hr_reader *reader, hr_statement *target, json_t *json, con
 
 static void give_file(hr_reader *reader, const char *path) {
     hr_text text = hr_read_text(reader->pool, path);
+    hr_note_source(reader->source->files, path);
     json_t *root = parse_json(reader, &text, NULL), *json;
     if (!json_is_object(root))
         hr_fail(reader->pool, HR_FAULT_INPUT,

@@ -151,8 +151,10 @@ hr_problem *hr_read_smps(hr_pool *pool, const char *path, hr_smps_options option
     const char *paths[FILE_COUNT];
     hr_text texts[FILE_COUNT];
     hr_find_smps(scratch, path, paths, options.warnings);
-    for (int k = 0; k < FILE_COUNT; k++)
+    for (int k = 0; k < FILE_COUNT; k++) {
         texts[k] = hr_read_text(scratch, paths[k]);
+        hr_note_source(options.files, paths[k]);
+    }
     hr_problem *problem = hr_parse_smps(pool, texts, options);
     hr_pool_free(scratch);
     return problem;

@@ -1,0 +1,26 @@
+#include "base/sources.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+void hr_note_source(hr_sources *sources, const char *path) {
+    char whole[PATH_MAX];
+    struct stat status;
+    if (!sources || !path || !realpath(path, whole) || stat(whole, &status) ||
+        !S_ISREG(status.st_mode))
+        return;
+    const char *kept = hr_format(sources->pool, "%s", whole);
+    HR_PUSH(sources->pool, sources->paths, sources->count) = kept;
+}
+
+void hr_spare_sources(hr_pool *pool, const hr_sources *sources, const char *output) {
+    char whole[PATH_MAX];
+    if (!strcmp(output, "-") || !realpath(output, whole))
+        return;
+    for (int k = 0; k < sources->count; k++)
+        if (!strcmp(sources->paths[k], whole))
+            hr_fail(pool, HR_FAULT_SYSTEM,
+                    "cannot write %s: the model was read from it; name another file", output);
+}
