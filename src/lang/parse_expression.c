@@ -12,12 +12,30 @@ typedef hr_syntax *rule(hr_parser *parser);
 static hr_syntax *parse_product(hr_parser *parser);
 static hr_syntax *parse_signed(hr_parser *parser);
 
+/* For a word of AMPL that this language lacks. */
+static const char *advise_on_word(const hr_token *word) {
+    static const char *const advice[][2] = {
+        {"default", "; write '=', since --set and --data replace any value"},
+        {"union", "; write {i in ALL: i in A or i in B}"},
+        {"inter", "; write {i in A: i in B}"},
+        {"diff", "; write {i in A: i not in B}"},
+        {"cross", "; write {A, B}"},
+        {"by", "; pick the members with a condition, as in {i in 1..n: floor(i / 2) == i / 2}"},
+        {"mod", "; write a - b * floor(a / b)"},
+        {"div", "; write floor(a / b)"},
+    };
+    for (int k = 0; k < HR_LENGTH(advice); k++)
+        if (hr_token_is(word, advice[k][0]))
+            return advice[k][1];
+    return "";
+}
+
 void hr_fail_expecting(hr_parser *parser, const char *expected) {
     const hr_token *at = parser->at;
     if (at->kind == HR_TOKEN_END)
         hr_fail_at_span(parser->reader, at, at, "expected %s, but the model ends", expected);
-    hr_fail_at_span(parser->reader, at, at, "expected %s, but found '%s'", expected,
-                    hr_span_text(parser->reader->pool, at, at));
+    hr_fail_at_span(parser->reader, at, at, "expected %s, but found '%s'%s", expected,
+                    hr_span_text(parser->reader->pool, at, at), advise_on_word(at));
 }
 
 void hr_expect_token(hr_parser *parser, hr_token_kind kind, const char *expected) {

@@ -34,6 +34,17 @@ static const spelling reserved[] = {
     {"and", HR_TOKEN_AND}, {"or", HR_TOKEN_OR}, {"not", HR_TOKEN_NOT},
 };
 
+/* What other languages write, and no model of this one can hold. */
+static const char *const habits[][2] = {
+    {"//", "start a comment with '#'"},
+    {"/*", "start each line of a comment with '#'"},
+    {"**", "write a power with '^'"},
+    {"=<", "write '<='"},
+    {"=>", "write '>='"},
+    {"<>", "write '!='"},
+    {"s.t.", "write 'subject to'"},
+};
+
 static const char *const quotes[][2] = {{"\"", "\""}, {"'", "'"}, {"“", "”"}, {"‘", "’"}};
 static const char *const blanks[] = {" ",      "\t",     "\f",     "\v",    "\u00a0",
                                      "\u200b", "\u202f", "\u3000", "\ufeff"};
@@ -150,6 +161,13 @@ static _Noreturn void fail_on_character(const scanner *s) {
                            hr_excerpt(s->pool, character), advice));
 }
 
+static void refuse_habit(const scanner *s) {
+    for (int k = 0; k < HR_LENGTH(habits); k++)
+        if (match(s->next.start, habits[k][0]))
+            fail_here(
+                s, hr_format(s->pool, "'%s' has no meaning here; %s", habits[k][0], habits[k][1]));
+}
+
 static size_t measure(const scanner *s, hr_token_kind *kind) {
     const char *at = s->next.start;
     if (is_letter(at)) {
@@ -175,6 +193,7 @@ static size_t measure(const scanner *s, hr_token_kind *kind) {
 
 static hr_token scan(scanner *s) {
     hr_token token = s->next;
+    refuse_habit(s);
     size_t length = measure(s, &token.kind);
     if (length > LONGEST_TOKEN)
         fail_here(s, hr_format(s->pool,
