@@ -1,5 +1,6 @@
 /* Sets, loops over indexings, and the entries of indexed names. */
 #include <math.h>
+#include <string.h>
 
 #include "base/limits.h"
 #include "lang/reader.h"
@@ -193,6 +194,27 @@ static bool is_product(const hr_indexing *indexing) {
     return !indexing->condition;
 }
 
+static bool has_a_comma(const hr_reader *reader, const hr_set *set) {
+    for (int64_t k = 0; !set->is_range && k < (int64_t)set->size * set->width; k++)
+        if (set->members[k].kind == HR_VALUE_LABEL &&
+            strchr(reader->labels.names[set->members[k].id], ','))
+            return true;
+    return false;
+}
+
+/* Results and tables go by name, and x["a,b", "c"] and x["a", "b,c"] are both x[a,b,c] there. */
+static void refuse_shared_names(hr_reader *reader, const hr_statement *statement) {
+    bool may_clash = false;
+    for (int a = 0; a < statement->axis_count && statement->indexing.width > 1; a++)
+        may_clash |= has_a_comma(reader, statement->axes[a]);
+    hr_names seen = {.pool = reader->pool};
+    for (int k = 0; may_clash && k < statement->size; k++)
+        if (hr_names_add(&seen, hr_entry_name(reader, statement, k)) < k)
+            HR_FAIL_AT_NAME(reader, statement,
+                            "two entries are both named %s; take the commas out of their labels",
+                            hr_excerpt(reader->pool, hr_entry_name(reader, statement, k)));
+}
+
 void hr_lay_out_entries(hr_reader *reader, hr_statement *statement) {
     hr_pool *pool = reader->pool;
     hr_indexing *indexing = &statement->indexing;
@@ -217,6 +239,8 @@ void hr_lay_out_entries(hr_reader *reader, hr_statement *statement) {
                      statement->kind == HR_STATEMENT_PARAM ? sizeof(hr_value) : 200);
     statement->size = (int)size;
     statement->values = HR_NEW(pool, hr_value, statement->size);
+    if (statement->kind != HR_STATEMENT_PARAM && statement->kind != HR_STATEMENT_LET)
+        refuse_shared_names(reader, statement);
 }
 
 int hr_find_entry(const hr_statement *symbol, const hr_value *tuple, int *axis) {

@@ -79,6 +79,7 @@ static void mistakes_of_syntax(hr_pool *pool) {
 
 static void mistakes_of_names(hr_pool *pool) {
     const mistake mistakes[] = {
+        {"var z{{'a,b', 'a'}, {'c', 'b,c'}};", "both named z[a,b,c]"},
         {"var price;", "already a param, declared on line 1"},
         {"param p = later;\nparam later = 1;", "up from line 3"},
         {"param p = price[north];", "in quotes"},
