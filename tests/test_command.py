@@ -187,6 +187,18 @@ def test_a_bad_solution_is_named(hedgerow, write, text, words):
     assert words in hedgerow.error("evaluate", *SHOP, "--solution", "plan.json")
 
 
+def test_an_assessment_says_its_trouble_once(hedgerow, write):
+    write("plan.json", '{"order": 200}')
+    summary = hedgerow.run("assess", *SHOP, "--solution", "plan.json", status=1).stdout
+    assert summary.count("breaks first-stage bound or constraint 'room'") == 1
+
+
+@pytest.mark.parametrize(("cost", "advised"), [("-y^3", True), ("-abs(y - 1)", False)])
+def test_evaluate_advises_ssca_only_for_a_smooth_model(hedgerow, write, cost, advised):
+    write("m.hr", f"recourse y >= 0, <= 3; minimize c: E[{cost}];")
+    assert ("ssca" in hedgerow.error("evaluate", "m.hr", "--solution", write("p", "{}"))) == advised
+
+
 def test_a_start_picks_the_basin(hedgerow, write):
     write(
         "wells.hr",
@@ -215,6 +227,7 @@ def test_a_start_picks_the_basin(hedgerow, write):
         ("solve shop.hr --output --json", "needs a value"),
         ("solve shop.hr --samples 0", "from 1 to"),
         ("solve shop.hr --samples 1e13", "from 1 to"),
+        ("solve shop.hr --samples 1,000", "without commas"),
         ("solve shop.hr --tolerance nan", "--tolerance"),
         ("solve shop.hr --sampler sobel", "random|latin|sobol"),
         ("solve shop.hr --lanes 3", "1, 2, 4 or 8"),

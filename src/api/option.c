@@ -66,6 +66,7 @@ double hr_parse_option(hr_pool *pool, const hr_option *option, bool whole, const
     const char *range = isinf(option->high)
                             ? hr_format(pool, "of at least %s", low)
                             : hr_format(pool, "from %s to %s", low, show(pool, option->high));
-    hr_fail(pool, HR_FAULT_INPUT, "%s must be a %snumber %s, not '%s'", what, whole ? "whole " : "",
-            range, hr_excerpt(pool, text));
+    hr_fail(pool, HR_FAULT_INPUT, "%s must be a %snumber %s, not '%s'%s", what,
+            whole ? "whole " : "", range, hr_excerpt(pool, text),
+            strchr(text, ',') ? "; write it without commas, as 10000 or 0.5" : "");
 }

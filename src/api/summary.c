@@ -58,7 +58,8 @@ static void show_status(const page *p) {
         status = "optimal recourse in every scenario";
     if (!says(p, "status", "done"))
         line(p, "status", status);
-    line(p, "", hr_get_text(p->json, "message"));
+    if (!json_object_get(p->json, "notes")) /* an assessment's notes hold its message */
+        line(p, "", hr_get_text(p->json, "message"));
 }
 
 /* ", 95% interval A to B", unless that is a single point. */

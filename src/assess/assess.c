@@ -173,7 +173,7 @@ static bool inquire_by_evaluation(hr_inquiry *inquiry) {
     found->evaluation = hr_evaluator_finish(own);
     found->evaluation.basis = inquiry->request->basis;
     found->objective = minimized(inquiry, found->evaluation.objective);
-    if (found->evaluation.message && !blocks->stopped)
+    if (found->evaluation.message)
         hr_inquiry_note(inquiry,
                         hr_format(task.pool, "On evaluation, %s.", found->evaluation.message));
     if (mean.evaluator)

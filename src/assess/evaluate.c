@@ -72,10 +72,10 @@ double hr_decision_cost(hr_pool *pool, const hr_structure *structure, const doub
 
 static void check_task(const hr_evaluation_task *task, const hr_structure *structure) {
     if (!structure->problem && !task->policy)
-        hr_fail(
-            task->pool, HR_FAULT_INPUT,
-            "%s. To evaluate such a model, give a result of --method ssca, which holds its policy",
-            structure->obstacle);
+        hr_fail(task->pool, HR_FAULT_INPUT, "%s%s", structure->obstacle,
+                structure->nonsmooth ? ""
+                                     : ". To evaluate such a model, give a result of --method "
+                                       "ssca, which holds its policy");
     for (int k = 0; k < structure->written->mean_count; k++)
         if (!task->prices || !isfinite(task->prices[k]))
             hr_fail(task->pool, HR_FAULT_INPUT,

@@ -111,7 +111,8 @@ static void read_header(hr_checkpoint *checkpoint) {
     if (found.fingerprint.scenarios != wanted->fingerprint.scenarios)
         refuse(checkpoint, "the checkpoint is for other scenarios, or another seed");
     if (found.fingerprint.method != wanted->fingerprint.method)
-        refuse(checkpoint, "the checkpoint is for another method, or other options or starts");
+        refuse(checkpoint,
+               "the checkpoint is for another method, or other options, starts or lanes");
     checkpoint->header.saves = found.saves;
     checkpoint->checksum = crc32_z(0, (const Bytef *)&found, sizeof found);
 }
