@@ -200,7 +200,7 @@ HR_API void hr_result_free(hr_result *result);
 typedef enum {
     HR_OPTIMAL,    /* a convex model, solved within tolerance */
     HR_STATIONARY, /* the most that a local method can claim */
-    HR_DONE,       /* a command other than solve did all its work */
+    HR_DONE,       /* check, sample or export did its work */
     HR_INFEASIBLE,
     HR_UNBOUNDED,
     HR_LIMIT,       /* of time or iterations */

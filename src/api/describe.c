@@ -7,7 +7,7 @@ void hr_describe_objective(hr_document into, const hr_result *result) {
     hr_put_text(into, "objective_name", result->written->objective_name);
 }
 
-void hr_describe_first_stage(hr_document into, const hr_result *result, const double *first) {
+static void describe_first_stage(hr_document into, const hr_result *result, const double *first) {
     if (!first) {
         hr_put_number(into, "first_stage", NAN);
         return;
@@ -30,7 +30,7 @@ static void describe_policy(hr_document into, const hr_policy *policy) {
 void hr_describe_decision(hr_document into, const hr_result *result) {
     const hr_answer *answer = &result->answer;
     const hr_problem *written = result->written;
-    hr_describe_first_stage(into, result, answer->first);
+    describe_first_stage(into, result, answer->first);
     hr_document duals = hr_put_object(into, "duals");
     for (int k = 0; answer->duals && k < written->first.named_rows; k++)
         hr_put_number(duals, written->first.rows[k].name, hr_sense(result) * answer->duals[k]);
@@ -40,7 +40,7 @@ void hr_describe_decision(hr_document into, const hr_result *result) {
         describe_policy(hr_put_object(into, "policy"), answer->policy);
 }
 
-void hr_describe_residuals(hr_document into, hr_residuals residuals) {
+static void describe_residuals(hr_document into, hr_residuals residuals) {
     hr_document members = hr_put_object(into, "residuals");
     hr_put_number(members, "primal", residuals.primal);
     hr_put_number(members, "dual", residuals.dual);
@@ -81,7 +81,7 @@ static void describe_optima(hr_document into, const hr_result *result) {
         hr_document item = hr_put_object(into, NULL);
         hr_put_number(item, "objective", hr_sense(result) * optimum->objective);
         hr_put_count(item, "count", optimum->count);
-        hr_describe_first_stage(item, result, optimum->first);
+        describe_first_stage(item, result, optimum->first);
     }
 }
 
@@ -102,7 +102,7 @@ void hr_describe_answer(hr_document into, const hr_result *result) {
     hr_put_number(into, "objective", hr_sense(result) * answer->objective);
     hr_describe_objective(into, result);
     hr_describe_decision(into, result);
-    hr_describe_residuals(into, answer->residuals);
+    describe_residuals(into, answer->residuals);
     if (answer->policy)
         describe_sampling_errors(into, result);
     if (answer->verdict == HR_VERDICT_INFEASIBLE)
@@ -186,7 +186,7 @@ void hr_describe_assessment(hr_document into, const hr_result *result) {
     hr_document mean = hr_put_object(into, "mean_value");
     hr_put_number(mean, "objective", assessment->mean_value_objective);
     hr_put_number(mean, "infeasible_share", assessment->mean_value_infeasible);
-    hr_describe_first_stage(mean, result, assessment->mean_value_first);
+    describe_first_stage(mean, result, assessment->mean_value_first);
     hr_describe_evaluation(hr_put_object(into, "evaluation"), result, &assessment->evaluation);
     hr_document notes = hr_put_array(into, "notes");
     for (int k = 0; k < assessment->note_count; k++)

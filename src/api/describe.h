@@ -6,11 +6,8 @@
 
 /* The sense and the name of the objective. */
 void hr_describe_objective(hr_document into, const hr_result *result);
-/* Named values under `key`; null for NULL. */
-void hr_describe_first_stage(hr_document into, const hr_result *result, const double *first);
 /* The decision, the multipliers and the policy: all that --solution reads back. */
 void hr_describe_decision(hr_document into, const hr_result *result);
-void hr_describe_residuals(hr_document into, hr_residuals residuals);
 /* How many scenarios, and where they came from. */
 void hr_describe_scenarios(hr_document into, const hr_result *result, int64_t count);
 

@@ -88,13 +88,13 @@ void hr_settings_free(hr_settings *settings) {
         hr_pool_free(settings->pool);
 }
 
-const char *hr_setting_name(hr_setting setting) {
+static const char *setting_name(hr_setting setting) {
     return table[setting].option.name;
 }
 
 const char *hr_setting_text(const hr_settings *settings, hr_setting setting) {
     for (const hr_named_text *item = settings->texts; item; item = item->next)
-        if (strcmp(item->name, hr_setting_name(setting)) == 0)
+        if (strcmp(item->name, setting_name(setting)) == 0)
             return item->text;
     return NULL;
 }
@@ -125,7 +125,7 @@ typedef struct {
 static hr_setting find_setting(hr_pool *pool, const char *name) {
     const char *names[HR_SETTING_COUNT];
     for (int k = 0; k < HR_SETTING_COUNT; k++) {
-        names[k] = hr_setting_name((hr_setting)k);
+        names[k] = setting_name((hr_setting)k);
         if (hr_same_option_name(name, names[k]))
             return (hr_setting)k;
     }
@@ -170,7 +170,7 @@ static void set_setting(hr_pool *pool, void *argument) {
     hr_setting setting = find_setting(pool, c->name);
     double number =
         c->value ? setting_value(pool, setting, c->value) : table[setting].option.fallback;
-    store(pool, &c->settings->texts, hr_setting_name(setting), c->value);
+    store(pool, &c->settings->texts, setting_name(setting), c->value);
     c->settings->numbers[setting] = number;
 }
 
@@ -181,8 +181,7 @@ hr_error hr_settings_set(hr_settings *settings, const char *name, const char *va
     return hr_call(settings->pool, set_setting, &(change){settings, name, value}, message);
 }
 
-/* Methods may share an option's name and differ in its range, so the value is checked at a solve.
- */
+/* Methods may share an option's name and differ in its range, so a solve checks the value. */
 static void set_option(hr_pool *pool, void *argument) {
     const change *c = argument;
     store(pool, &c->settings->options, hr_known_option(pool, c->name), c->value);

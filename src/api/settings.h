@@ -57,7 +57,6 @@ hr_settings hr_default_settings(void);
 const char *hr_setting_text(const hr_settings *settings, hr_setting setting);
 /* The number, or zero if it has none. */
 double hr_setting_or_zero(const hr_settings *settings, hr_setting setting);
-const char *hr_setting_name(hr_setting setting);
 
 /* The vector width: the setting, else HEDGEROW_LANES, else the widest. */
 int hr_chosen_lanes(hr_pool *pool, const hr_settings *settings);

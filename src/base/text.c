@@ -114,8 +114,7 @@ static bool is_utf8(const char *c, const char *end) {
     return true;
 }
 
-/* Takes each run of bytes past ASCII alone, so that a stray one does not garble the UTF-8 near it.
- */
+/* Takes each run of bytes past ASCII alone, so that a stray one does not garble nearby UTF-8. */
 static void convert_legacy(hr_pool *pool, hr_text *text) {
     hr_pool *scratch = hr_pool_child(pool);
     iconv_t converter = open_converter(scratch, text->path, "CP1252");

@@ -42,12 +42,6 @@ typedef struct {
     off_t offset;
 } saved_array;
 
-typedef struct {
-    const char *name;
-    const double *values;
-    size_t count;
-} attachment;
-
 struct hr_checkpoint {
     hr_pool *pool;
     const hr_team *team;
@@ -63,11 +57,9 @@ struct hr_checkpoint {
     hr_pool *save_pool; /* NULL between saves */
     hr_output *output;
     uLong checksum;
-    attachment *attachments;
-    int attachment_count;
 };
 
-/* FNV-1a on eight bytes at a time, with a shift that carries the high bits down. */
+/* Multiplies in eight bytes at a time, with a shift that carries the high bits down. */
 uint64_t hr_hash(uint64_t hash, const void *bytes, size_t size) {
     for (size_t at = 0; at < size; at += 8) {
         uint64_t word = 0;
@@ -295,27 +287,8 @@ void hr_checkpoint_write(hr_checkpoint *checkpoint, const char *name, const doub
     write_bytes(checkpoint, values, count * sizeof *values);
 }
 
-void hr_checkpoint_attach(hr_checkpoint *checkpoint, const char *name, const double *values,
-                          size_t count) {
-    if (!checkpoint)
-        return;
-    int k = 0;
-    while (k < checkpoint->attachment_count && strcmp(checkpoint->attachments[k].name, name) != 0)
-        k++;
-    if (k == checkpoint->attachment_count) {
-        attachment added = {hr_format(checkpoint->pool, "%s", name)};
-        HR_PUSH(checkpoint->pool, checkpoint->attachments, checkpoint->attachment_count) = added;
-    }
-    checkpoint->attachments[k].values = values;
-    checkpoint->attachments[k].count = count;
-}
-
 void hr_checkpoint_commit(hr_checkpoint *checkpoint) {
     begin_save(checkpoint);
-    for (int k = 0; k < checkpoint->attachment_count; k++) {
-        const attachment *array = &checkpoint->attachments[k];
-        hr_checkpoint_write(checkpoint, array->name, array->values, array->count);
-    }
     piece_header last = {.count = checkpoint->checksum};
     hr_write(checkpoint->output, &last, sizeof last);
     hr_output_finish(checkpoint->output);

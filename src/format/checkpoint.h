@@ -12,8 +12,7 @@
  *         }
  *     }
  *
- * Only the outermost method of a solve holds the checkpoint: it passes NULL to those that it calls,
- * or else adds its own arrays to their saves with hr_checkpoint_attach. */
+ * Only the outermost method of a solve holds the checkpoint, and passes NULL to those it calls. */
 #ifndef HR_FORMAT_CHECKPOINT_H
 #define HR_FORMAT_CHECKPOINT_H
 
@@ -49,10 +48,6 @@ bool hr_checkpoint_due(hr_checkpoint *checkpoint, bool stopping);
  * has at most 31 bytes. */
 void hr_checkpoint_write(hr_checkpoint *checkpoint, const char *name, const double *values,
                          size_t count);
-/* Makes every later commit also write this array as it then stands. Attaching a name again
- * replaces it, and a count of zero detaches it. Does nothing for NULL. */
-void hr_checkpoint_attach(hr_checkpoint *checkpoint, const char *name, const double *values,
-                          size_t count);
 /* Replaces the saved state by what was written since the last commit, atomically. Collective. */
 void hr_checkpoint_commit(hr_checkpoint *checkpoint);
 /* Makes hr_checkpoint_resumes false, once the state has been read, so that later inner solves

@@ -24,7 +24,6 @@ static fixture *saved(hr_pool *pool) {
     reopen(f);
     assert_false(hr_checkpoint_resumes(f->checkpoint));
     hr_checkpoint_write(f->checkpoint, "a", (double[]){1, 2}, 2);
-    hr_checkpoint_attach(f->checkpoint, "attached", HR_COPY(pool, ((double[]){9}), 1), 1);
     hr_checkpoint_write(f->checkpoint, "b", (double[]){7}, 1);
     hr_checkpoint_write(f->checkpoint, "a", (double[]){3}, 1);
     hr_checkpoint_commit(f->checkpoint);
@@ -46,7 +45,6 @@ static void arrays_come_back_in_any_order_and_pieces(hr_pool *pool) {
     reopen(f);
     assert_true(hr_checkpoint_resumes(f->checkpoint));
     assert_int_equal(hr_checkpoint_length(f->checkpoint, "a"), 3);
-    assert_next(f, "attached", (double[]){9}, 1);
     assert_next(f, "a", (double[]){1}, 1);
     assert_next(f, "b", (double[]){7}, 1);
     assert_next(f, "a", (double[]){2, 3}, 2);
