@@ -54,14 +54,14 @@ static uint64_t hash_scenarios(const hr_task *task, hr_basis basis) {
 }
 
 /* The engine saves its state lane by lane, so the width counts. */
-static uint64_t hash_method(const hr_plan *plan) {
+static uint64_t hash_method(const hr_solve_plan *plan) {
     const hr_task *task = &plan->task;
     uint64_t hash = HASH(0, plan->starts, task->team->lanes);
     hash = hr_hash(hash, plan->method->name, strlen(plan->method->name));
     return hr_hash(hash, task->options, (size_t)plan->method->option_count * sizeof(double));
 }
 
-hr_fingerprint hr_plan_fingerprint(const hr_job *job, const hr_plan *plan) {
+hr_fingerprint hr_plan_fingerprint(const hr_job *job, const hr_solve_plan *plan) {
     return (hr_fingerprint){hash_problem(job->result->reading->written),
                             hash_scenarios(&plan->task, job->result->basis), hash_method(plan)};
 }

@@ -52,12 +52,12 @@ typedef struct {
     hr_task task;
     const hr_method *method;
     int starts;
-} hr_plan;
+} hr_solve_plan;
 
 /* Finds the structure, scenarios, method, options and start. A plan that `will_run` may be refused
  * for its size. */
-hr_plan hr_plan_solve(hr_job *job, bool will_run);
+hr_solve_plan hr_plan_solve(hr_job *job, bool will_run);
 /* Sets the result's answer, method and status. */
-void hr_run_plan(hr_job *job, const hr_plan *plan);
+void hr_run_plan(hr_job *job, const hr_solve_plan *plan);
 
 #endif

@@ -38,7 +38,7 @@ hr_error hr_evaluate(const hr_model *model, const hr_settings *settings, const h
 static void assess(hr_job *job) {
     hr_result *result = job->result;
     const hr_settings *settings = job->settings;
-    hr_plan plan = hr_plan_solve(job, true);
+    hr_solve_plan plan = hr_plan_solve(job, true);
     if (job->solution)
         result->answer = hr_read_solution(job);
     else

@@ -80,19 +80,19 @@ hr_error hr_model_set_text(hr_model *model, const char *text, const char *path,
 
 typedef struct {
     hr_model *model;
-    hr_given given;
+    hr_model_item given;
 } new_given;
 
-static bool replaces(const hr_given *given, const hr_given *older) {
+static bool replaces(const hr_model_item *given, const hr_model_item *older) {
     return given->is_penalty == older->is_penalty && given->data.name && older->data.name &&
            strcmp(given->data.name, older->data.name) == 0;
 }
 
 /* Drops what was given under the same name, and returns the end of the list. */
-static hr_given **withdraw(hr_model *model, const hr_given *given) {
-    hr_given **link = &model->given;
+static hr_model_item **withdraw(hr_model *model, const hr_model_item *given) {
+    hr_model_item **link = &model->given;
     while (*link) {
-        hr_given *older = *link;
+        hr_model_item *older = *link;
         if (replaces(given, older)) {
             *link = older->next;
             hr_pool_free(older->pool);
@@ -106,7 +106,7 @@ static hr_given **withdraw(hr_model *model, const hr_given *given) {
 
 static void add_given(hr_pool *pool, void *argument) {
     const new_given *change = argument;
-    hr_given *given = HR_COPY(pool, &change->given, 1);
+    hr_model_item *given = HR_COPY(pool, &change->given, 1);
     hr_override *data = &given->data;
     if (data->count < 0)
         hr_fail(pool, HR_FAULT_INPUT, "'%s' is given a negative count of values", data->name);
@@ -117,7 +117,7 @@ static void add_given(hr_pool *pool, void *argument) {
     *withdraw(change->model, given) = given;
 }
 
-static hr_error give(hr_model *model, hr_given given, hr_message *message) {
+static hr_error give(hr_model *model, hr_model_item given, hr_message *message) {
     return hr_call(model->pool, add_given, &(new_given){model, given}, message);
 }
 
@@ -125,7 +125,7 @@ hr_error hr_model_set_data(hr_model *model, const char *name, const char *value,
                            hr_message *message) {
     if (!model || !name)
         return hr_missing(model ? "name" : "model", message);
-    hr_given given = {.data = {HR_OVERRIDE_TEXT, name, value}};
+    hr_model_item given = {.data = {HR_OVERRIDE_TEXT, name, value}};
     if (value)
         return give(model, given, message);
     withdraw(model, &given);
@@ -136,13 +136,14 @@ hr_error hr_model_set_array(hr_model *model, const char *name, const double *val
                             hr_message *message) {
     if (!model || !name || (!values && count))
         return hr_missing(!model ? "model" : !name ? "name" : "values", message);
-    return give(model, (hr_given){.data = {HR_OVERRIDE_ARRAY, name, NULL, values, count}}, message);
+    return give(model, (hr_model_item){.data = {HR_OVERRIDE_ARRAY, name, NULL, values, count}},
+                message);
 }
 
 hr_error hr_model_set_data_file(hr_model *model, const char *path, hr_message *message) {
     if (!model || !path)
         return hr_missing(model ? "path" : "model", message);
-    return give(model, (hr_given){.data = {HR_OVERRIDE_FILE, NULL, path}}, message);
+    return give(model, (hr_model_item){.data = {HR_OVERRIDE_FILE, NULL, path}}, message);
 }
 
 hr_error hr_model_set_penalty(hr_model *model, const char *name,
@@ -155,7 +156,8 @@ hr_error hr_model_set_penalty(hr_model *model, const char *name,
         return hr_missing(value ? "prox" : "value", message);
     hr_penalty_shape shape = {
         .kind = HR_PENALTY_CUSTOM, .value = value, .prox = prox, .context = context};
-    return give(model, (hr_given){.is_penalty = true, .data.name = name, .shape = shape}, message);
+    return give(model, (hr_model_item){.is_penalty = true, .data.name = name, .shape = shape},
+                message);
 }
 
 static void keep_reading(hr_pool *pool, void *argument) {

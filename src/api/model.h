@@ -28,13 +28,13 @@ typedef struct {
 } hr_reading;
 
 /* A value or a penalty that the user gave, in a pool of its own. */
-typedef struct hr_given {
-    struct hr_given *next;
+typedef struct hr_model_item {
+    struct hr_model_item *next;
     hr_pool *pool;
     bool is_penalty;
     hr_override data; /* a penalty has only its name here */
     hr_penalty_shape shape;
-} hr_given;
+} hr_model_item;
 
 struct hr_model {
     hr_pool *pool;
@@ -43,7 +43,7 @@ struct hr_model {
     const char *text; /* NULL for SMPS */
     bool guessed;     /* the text's encoding */
     int flags;
-    hr_given *given; /* oldest first */
+    hr_model_item *given; /* oldest first */
     hr_own_algorithm own;
     hr_reading *reading; /* NULL after a change */
 };

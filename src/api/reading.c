@@ -15,7 +15,7 @@ static hr_problem *read_language(hr_reading *reading, const hr_model *model) {
     hr_model_source source = {model->path, model->text, .warnings = &reading->warnings,
                               .files = &reading->files, .guessed = model->guessed};
     hr_note_source(&reading->files, model->path);
-    for (const hr_given *given = model->given; given; given = given->next) {
+    for (const hr_model_item *given = model->given; given; given = given->next) {
         if (given->is_penalty)
             HR_PUSH(pool, penalties, source.penalty_count) =
                 (hr_named_penalty){given->data.name, given->shape};

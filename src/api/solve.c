@@ -19,7 +19,7 @@ static void refuse_too_many(hr_job *job) {
         hr_require_memory(job->pool, hr_method_bytes(&task, &hr_newton), "newton");
 }
 
-hr_plan hr_plan_solve(hr_job *job, bool will_run) {
+hr_solve_plan hr_plan_solve(hr_job *job, bool will_run) {
     const hr_settings *settings = job->settings;
     const hr_method *asked = hr_named_method(job->pool, hr_setting_text(settings, HR_SET_METHOD));
     job->result->structure = hr_reformulate(job->pool, job->result->written);
@@ -27,7 +27,7 @@ hr_plan hr_plan_solve(hr_job *job, bool will_run) {
     if (will_run && asked == &hr_newton)
         refuse_too_many(job);
     hr_verify_scenarios(job);
-    hr_plan plan = {hr_job_task(job), NULL, (int)settings->numbers[HR_SET_STARTS]};
+    hr_solve_plan plan = {hr_job_task(job), NULL, (int)settings->numbers[HR_SET_STARTS]};
     plan.method = hr_choose_method(&plan.task, asked);
     plan.task.options = hr_option_values(job->pool, settings, plan.method);
     hr_require_fit(&plan.task, plan.method);
@@ -37,7 +37,7 @@ hr_plan hr_plan_solve(hr_job *job, bool will_run) {
     return plan;
 }
 
-void hr_run_plan(hr_job *job, const hr_plan *plan) {
+void hr_run_plan(hr_job *job, const hr_solve_plan *plan) {
     hr_result *result = job->result;
     hr_task task = plan->task;
     const char *path = hr_setting_text(job->settings, HR_SET_CHECKPOINT);
@@ -56,7 +56,7 @@ void hr_run_plan(hr_job *job, const hr_plan *plan) {
 }
 
 static void solve(hr_job *job) {
-    hr_plan plan = hr_plan_solve(job, true);
+    hr_solve_plan plan = hr_plan_solve(job, true);
     hr_run_plan(job, &plan);
     hr_describe_answer(job->result->document, job->result);
 }
@@ -86,7 +86,7 @@ static void describe_sizes(hr_document into, const hr_result *result) {
 }
 
 static void check(hr_job *job) {
-    hr_plan plan = hr_plan_solve(job, false);
+    hr_solve_plan plan = hr_plan_solve(job, false);
     const hr_result *result = job->result;
     const hr_structure *structure = result->structure;
     const hr_scenarios *scenarios = result->scenarios;
