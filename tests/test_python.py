@@ -259,6 +259,21 @@ def test_probabilities_and_labels_follow_the_rows():
     assert list(result.recourse.to_pandas())[:3] == ["probability", "cost", "y[a,1]"]
 
 
+@pytest.mark.parametrize("labels", [["a,\n'b", "=A1", "7", "é"], [2024, 7, -3, 7]])
+def test_labels_come_from_a_file_too(tmp_path, labels):
+    FRAME.assign(scenario=labels).to_csv(tmp_path / "t.csv", index=False)
+    model = hr.Model(MIRROR)
+    found = model.solve(scenarios=tmp_path / "t.csv").recourse.to_pandas("z")
+    assert (list(found.index), list(found)) == (labels, near(E))
+    assert list(model.sample(scenarios=tmp_path / "t.csv").to_pandas().index) == labels
+
+
+def test_a_long_file_with_no_labels_is_numbered(write):
+    model = hr.Model("random scenario; var x >= 0; minimize c: x + E[scenario];")
+    table = model.sample(scenarios=write("t.csv", "scenario\n" + "0.123456789\n" * 50_000))
+    assert table.to_pandas().index.equals(pd.RangeIndex(50_000))
+
+
 def test_a_single_random_name_may_be_left_out(farmer, yields):
     by_crop = yields.set_axis(["scenario", "wheat", "corn", "beets"], axis=1).iloc[:, ::-1]
     assert farmer.solve(scenarios=by_crop).objective == near(-108390)

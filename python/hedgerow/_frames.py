@@ -1,24 +1,15 @@
 """Arrays as pandas objects, labelled by the model's sets. Nothing else imports pandas."""
 
-import re
 from typing import Any
 
 import numpy as np
 
-from ._layout import Axis
+from ._layout import Axis, member
 
 try:
     import pandas as pd
 except ImportError as error:
     raise ImportError("to_pandas needs pandas: pip install pandas") from error
-
-
-def _member(label: str) -> int | float | str:
-    """A number where the model's member is one; "007" stays a label."""
-    if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", label):
-        return int(label)
-    is_decimal = re.fullmatch(r"-?[0-9]+\.[0-9]*[1-9]", label) and repr(float(label)) == label
-    return float(label) if is_decimal else label
 
 
 def _index(axes: list[Axis]) -> Any:
@@ -28,7 +19,7 @@ def _index(axes: list[Axis]) -> Any:
     for axis, chosen in zip(axes, positions, strict=True):
         for k, part in enumerate(axis.parts, 1):
             name = f"{axis.name}.{k}" if axis.name and len(axis.parts) > 1 else axis.name
-            levels.append(pd.Index([_member(label) for label in part], name=name or None)[chosen])
+            levels.append(pd.Index([member(label) for label in part], name=name or None)[chosen])
     return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
 

@@ -52,6 +52,14 @@ class Layout:
         return (", ".join(shown) or "none") + (f" and {more:,} more" if more else "")
 
 
+def member(label: str) -> int | float | str:
+    """A number where the model's member is one; "007" stays a label."""
+    if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", label):
+        return int(label)
+    is_decimal = re.fullmatch(r"-?[0-9]+\.[0-9]*[1-9]", label) and repr(float(label)) == label
+    return float(label) if is_decimal else label
+
+
 def _read_axis(dimension: Any) -> Axis:
     width = dimension.width
     labels = [c.decode(label) for label in dimension.labels[: dimension.size * width]]
@@ -69,7 +77,7 @@ def read_layout(model: c.Handle, kind: int) -> Layout:
 
 def _infer_axes(subscripts: list[str]) -> list[Axis]:
     members = [tuple(text.split(",")) for text in subscripts]
-    if len({len(member) for member in members}) > 1:
+    if len(set(map(len, members))) > 1:
         return [Axis("", [subscripts])]
     parts = [list(part) for part in zip(*members, strict=True)]
     sets = [list(dict.fromkeys(part)) for part in parts]

@@ -5,13 +5,14 @@ import json
 import math
 import threading
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
 
 from . import _library as c
 from ._errors import InputError
+from ._labels import read_labels
 from ._layout import Layout, infer_layout
 from ._values import Floats, Table, Values
 from ._worker import run
@@ -140,6 +141,9 @@ class Result:
         memory.owner = self._handle  # the arrays are views, and may outlive this object
         rows: Floats = np.frombuffer(memory).reshape(table.rows, table.columns)
         rows.flags.writeable = False
+        if self._labels is None and self._json.get("basis") == "table":
+            write = partial(self._write, c.SCENARIO_TABLE)
+            self._labels = read_labels(write, table.rows, self._layout(c.RANDOM))
         return Table(self._layout(kind), rows, self._labels)
 
     def _member(self, name: str) -> Any:
