@@ -103,6 +103,16 @@ def test_the_recourse_table_adds_up(hedgerow, tmp_path):
     assert mean - result["first_stage"]["order"] == pytest.approx(result["objective"])
 
 
+def test_the_table_follows_a_method_that_draws_more(hedgerow, tmp_path):
+    growing = ("--method", "dpme", "--option", "growth=60", "--sampler", "sobol")
+    result = hedgerow.solve("shop.hr", *growing, "--recourse", "y.csv")
+    rows = rows_of(tmp_path / "y.csv")
+    assert (len(rows), result["scenarios"], result["sampler"]) == (1200, 1200, "random")
+    assert "--sampler needs --samples" in result["warnings"][0]
+    mean = sum(float(row["probability"]) * float(row["cost"]) for row in rows)
+    assert mean - result["first_stage"]["order"] == pytest.approx(result["objective"])
+
+
 def test_a_variable_named_cost_keeps_its_own_column(hedgerow, write):
     write("m.hr", "var x >= 0; recourse cost >= 3; minimize total: x + E[2 * cost];")
     header, row = hedgerow.run("solve", "m.hr", "--recourse", "-").stdout.splitlines()

@@ -55,9 +55,28 @@ void hr_run_plan(hr_job *job, const hr_solve_plan *plan) {
         hr_warn_of_draws(job);
 }
 
+/* A method that drew its own scenarios drew them independently. The result's tables then take the
+ * same ones, unless it is a policy, which was judged on a stream of its own. */
+static void follow_own_draws(hr_job *job) {
+    hr_result *result = job->result;
+    const hr_answer *answer = &result->answer;
+    if (!job->default_draws || !answer->scenarios || answer->scenarios == result->scenarios->count)
+        return;
+    if (result->sampling.sampler != HR_SAMPLER_RANDOM)
+        hr_warn(&job->warnings, "%s drew its own scenarios, so --sampler needs --samples N",
+                result->method);
+    result->sampling.sampler = HR_SAMPLER_RANDOM;
+    if (answer->policy || answer->recourse)
+        return;
+    result->sampling.count = answer->scenarios;
+    result->scenarios = hr_scenarios_sample(job->pool, &result->team, result->written->randomness,
+                                            result->sampling);
+}
+
 static void solve(hr_job *job) {
     hr_solve_plan plan = hr_plan_solve(job, true);
     hr_run_plan(job, &plan);
+    follow_own_draws(job);
     hr_describe_answer(job->result->document, job->result);
 }
 
