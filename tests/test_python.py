@@ -198,14 +198,18 @@ def test_errors_carry_the_commands_message(hedgerow, write, farmer, tmp_path):
         farmer.solve()
     with pytest.raises(hr.InputError, match="null character"):
         hr.Model("var x >= 0; minimize c: x;\0 subject to low: x >= 1;")
-    with pytest.raises(TypeError, match=r"Model\.read"):
-        hr.Model(str(path))
+    with pytest.raises(hr.InputError, match="infinite value"):
+        farmer.evaluate({"acres": [1, math.inf, 1]})
+    for name in str(path), "absent.hr":
+        with pytest.raises(TypeError, match=r"Model\.read"):
+            hr.Model(name)
 
 
 def test_warnings_point_at_the_caller(farmer, yields):
     with pytest.warns(hr.HedgerowWarning, match="column 'note'") as caught:
         result = farmer.solve(scenarios=yields.assign(note="dry"))
     assert [(w.filename, [str(w.message)]) for w in caught] == [(__file__, result.warnings)]
+    assert farmer.solve(scenarios=yields).warnings == []
     with warnings.catch_warnings(action="error"), pytest.raises(hr.HedgerowWarning):
         example("newsvendor.hr").solve()
 

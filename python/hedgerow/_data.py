@@ -146,4 +146,8 @@ def decision_json(decision: Any, layout: Layout) -> str:
         if array and np.ndim(value) > 1 and np.shape(value) != array.shape:
             raise InputError(f"'{name}' is given the shape {np.shape(value)}, not {array.shape}")
         pairs.append((name, value))
-    return json.dumps(_nested("the decision", pairs))
+    values = _nested("the decision", pairs)
+    try:
+        return json.dumps(values, allow_nan=False)
+    except ValueError:
+        raise InputError("the decision holds an infinite value") from None

@@ -59,6 +59,10 @@ class Source(NamedTuple):
         return model
 
 
+def _is_path(text: str) -> bool:
+    return ";" not in text and (text.endswith(".hr") or os.path.exists(text))
+
+
 class Model:
     """A model and its data. It never changes, so threads may share it.
 
@@ -73,7 +77,7 @@ class Model:
 
     def __init__(self, text: str, data: Data = None, /, **values: Any) -> None:
         """A model from its text in the language."""
-        if not isinstance(text, str) or (";" not in text and os.path.exists(text)):
+        if not isinstance(text, str) or _is_path(text):
             raise TypeError("Model takes the text of a model; for a file, use Model.read(path)")
         self.__setstate__(Source(text, None).with_data(data, values))
 

@@ -95,6 +95,11 @@ class Result:
         return self._json.get("message") or ""
 
     @property
+    def warnings(self) -> list[str]:
+        """What the command assumed or ignored."""
+        return list(self._json.get("warnings", ()))
+
+    @property
     def interval(self) -> tuple[float, float]:
         """Of an evaluation or an assessment: the 95% interval of the objective."""
         ends = self._json.get("intervals", {}).get("objective") or self._member("interval")
