@@ -72,6 +72,12 @@ def test_the_summary_fits_one_screen(hedgerow, write):
     assert "464 more, none above 464" in lines[-1]
 
 
+@pytest.mark.parametrize("kind", ["var", "recourse"])
+def test_starts_are_advised_only_for_a_decision(hedgerow, write, kind):
+    write("m.hr", f"{kind} v; minimize c: E[(v - 2)^2 + nonzero(v)];")
+    assert ("--starts" in hedgerow.run("solve", "m.hr").stdout) == (kind == "var")
+
+
 def test_progress_goes_to_standard_error(hedgerow):
     assert hedgerow.run("solve", *SHOP, "--quiet").stderr == ""
     rows = hedgerow.run("solve", *SHOP, "--verbose").stderr.splitlines()

@@ -52,7 +52,8 @@ static void line(const page *p, const char *label, const char *text) {
 static void show_status(const page *p) {
     const char *status = hr_get_text(p->json, "status");
     if (says(p, "status", "stationary") && says(p, "command", "solve") &&
-        !json_object_get(p->json, "optima"))
+        !json_object_get(p->json, "optima") &&
+        json_object_size(json_object_get(p->json, "first_stage")))
         status = "stationary (a local solution; --starts N looks for better ones)";
     if (says(p, "status", "optimal") && says(p, "command", "evaluate"))
         status = "optimal recourse in every scenario";
