@@ -2,12 +2,14 @@
 
 #include <string.h>
 
+#include "base/limits.h"
 #include "base/number.h"
 #include "engine/apart.h"
 #include "engine/linked.h"
 #include "model/elastic.h"
 #include "model/rays.h"
 #include "model/structure.h"
+#include "model/units.h"
 #include "model/walk.h"
 
 enum {
@@ -26,6 +28,8 @@ typedef struct {
     const hr_task *task;
     hr_pool *pool;
     hr_answer *answer;
+    const int64_t *numbers; /* by which the user knows the scenarios; NULL for their own */
+    double reach;           /* of hr_units */
     double *first_sizes, *second_sizes; /* of the columns at a feasible point */
 } inquiry;
 
@@ -49,6 +53,7 @@ static bool conclude_infeasible(const inquiry *q, int64_t scenario, const char *
     hr_pool *pool = q->task->pool;
     hr_answer *answer = q->answer;
     const char *text = cause;
+    scenario = scenario >= 0 && q->numbers ? q->numbers[scenario] : scenario;
     if (scenario >= 0)
         text = hr_format(pool, "in scenario %lld, %s", (long long)scenario + 1, cause);
     for (int k = 0; k < answer->fault_count && k < FAULTS_IN_MESSAGE; k++)
@@ -156,7 +161,7 @@ static hr_problem *first_stage_alone(hr_pool *pool, const hr_problem *original) 
 
 static bool has_infeasible_first_stage(const inquiry *q) {
     hr_problem *problem = first_stage_alone(q->pool, q->task->problem);
-    hr_divide_by_size(problem, &problem->first, false);
+    hr_divide_by_size(problem, &problem->first, q->reach, false);
     hr_make_elastic(problem, &problem->first);
     const hr_scenarios *one = hr_scenarios_single(q->pool, q->task->team, 0, NULL);
     attempt a = solve_linked(q, q->pool, problem, one, ELASTIC_TOLERANCE);
@@ -222,8 +227,8 @@ static int64_t name_worst_scenario(const inquiry *q, const attempt *a, search *s
 static hr_problem *make_elastic(const inquiry *q) {
     hr_problem *problem = hr_problem_copy(q->pool, q->task->problem);
     problem->convex = true;
-    hr_divide_by_size(problem, &problem->first, false);
-    hr_divide_by_size(problem, &problem->second, false);
+    hr_divide_by_size(problem, &problem->first, q->reach, false);
+    hr_divide_by_size(problem, &problem->second, q->reach, false);
     hr_make_elastic(problem, &problem->second);
     problem->first.cost = HR_ZERO;
     hr_make_means_elastic(problem);
@@ -322,14 +327,28 @@ static void check_unbounded(const inquiry *q) {
                  "constraint may be missing");
 }
 
-void hr_diagnose(const hr_task *task, hr_answer *answer) {
-    inquiry q = {task, hr_pool_child(task->pool), answer};
+void hr_diagnose_among(const hr_task *task, const int64_t *numbers, hr_answer *answer) {
+    inquiry q = {task, hr_pool_child(task->pool), answer, numbers};
+    q.reach = hr_measure_units(q.pool, task->team, task->problem, task->scenarios).reach;
     answer->faults = NULL;
     answer->fault_count = 0;
     if (!has_crossed_bounds(&q) && !has_infeasible_first_stage(&q) &&
         !has_infeasible_scenario(&q) && q.first_sizes)
         check_unbounded(&q);
-    if (answer->verdict == HR_VERDICT_FAILED && task->monitor && task->monitor->stop)
+    if (answer->verdict == HR_VERDICT_FAILED && hr_is_stopped(task))
         answer->verdict = HR_VERDICT_LIMIT;
     hr_pool_free(q.pool);
+}
+
+void hr_diagnose(const hr_task *task, hr_answer *answer) {
+    hr_diagnose_among(task, NULL, answer);
+}
+
+void hr_diagnose_if_small(const hr_task *task, hr_answer *answer) {
+    hr_inputs inputs = {.scenarios = task->scenarios};
+    double share =
+        hr_linked_bytes(task->pool, task->team, task->problem, &inputs) / hr_memory_available();
+    hr_team_max(task->team, &share, 1);
+    if (share < 0.1)
+        hr_diagnose(task, answer);
 }

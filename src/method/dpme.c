@@ -4,6 +4,7 @@
 #include "method/dpme.h"
 
 #include "method/accelerate.h"
+#include "method/audit.h"
 #include "method/subproblem.h"
 #include "model/structure.h"
 
@@ -151,8 +152,9 @@ static bool leads_far_down(dpme *d) {
 /* The stationarity residual. One that is not found counts as 1; false after a few of those. */
 static bool find_standing(dpme *d) {
     const hr_envelope_sums *sums = &d->centre.sums;
-    double size = hr_objective_size(hr_envelope_total(&d->centre) + sums->bias,
-                                    fabs(sums->first_cost) + sums->terms + sums->bias);
+    double size =
+        hr_objective_size(d->run->survey.units, hr_envelope_total(&d->centre) + sums->bias,
+                          fabs(sums->first_cost) + sums->terms + sums->bias);
     double fall = d->accelerator ? find_fall(d, size, true) : NAN;
     fall = isnan(fall) ? find_fall(d, size, false) : fall;
     d->state.standing = (hr_standing){size, isnan(fall) ? 1 : fall / size};
@@ -326,7 +328,8 @@ static void end_round(dpme *d) {
     if (whole && small && !stationary && !stalled)
         return;
     d->state.measured = false;
-    if (whole && small && stationary && (!certify(d) || run->ended))
+    /* Noise in the slopes can stall a z that has arrived, and its limit is still the best point. */
+    if (whole && small && (stationary || !leads_far_down(d)) && (!certify(d) || run->ended))
         return;
     if (whole && small && (!stationary || relative_bias(d) < 1e-3 * run->tolerance))
         hr_run_give_up(run, "the iteration stalled before it reached the tolerance");
@@ -401,14 +404,18 @@ static hr_task extend_sample(const hr_task *task) {
     return extended;
 }
 
-static hr_answer solve(const hr_task *given) {
-    hr_task task = extend_sample(given);
-    bool plain = task.options[STEPS] == PLAIN;
-    dpme d = {.run = hr_run_open(&task, "dpme", 1e-5, 1000, !plain)};
+static hr_answer decompose(const hr_task *task) {
+    bool plain = task->options[STEPS] == PLAIN;
+    dpme d = {.run = hr_run_open(task, "dpme", 1000, !plain)};
     set_up(&d, plain);
     while (hr_run_next(d.run))
         iterate(&d);
     return hr_run_close(d.run, (hr_figure){"gamma", d.state.gamma});
+}
+
+static hr_answer solve(const hr_task *given) {
+    hr_task task = extend_sample(given);
+    return hr_solve_audited(&task, 1e-5, decompose);
 }
 
 static const char *objection(const hr_task *task) {

@@ -1,6 +1,8 @@
 #include "method/guards.h"
 
+#include "engine/apart.h"
 #include "method/recourse.h"
+#include "model/elastic.h"
 
 #include <string.h>
 
@@ -20,10 +22,29 @@ void hr_suspect(double *maxima, const hr_scenarios *scenarios, int64_t scenario,
     hr_raise(&maxima[scenario % HR_SUSPECTS], badness);
 }
 
-static int64_t suspect_number(const hr_scenarios *scenarios, double maximum) {
+int64_t hr_suspect_number(const hr_scenarios *scenarios, double maximum) {
     uint64_t bits;
     memcpy(&bits, &maximum, sizeof bits);
     return (int64_t)(bits & number_mask(scenarios));
+}
+
+static void rank_violation(void *context, const hr_outcome *outcome, double *suspects) {
+    if (outcome->solved)
+        hr_suspect(suspects, context, outcome->scenario, outcome->outputs[0]);
+}
+
+bool hr_find_suspects(const hr_task *task, const double *x, hr_monitor *monitor, double *suspects) {
+    hr_pool *scratch = hr_pool_child(task->pool);
+    hr_problem *elastic = hr_problem_copy(scratch, task->problem);
+    elastic->mean_count = 0;
+    hr_make_elastic(elastic, &elastic->second);
+    hr_inputs inputs = {.scenarios = task->scenarios, .first = x};
+    hr_apart *apart = hr_apart_create(scratch, task->team, elastic, HR_APART_SOLVE,
+                                      &elastic->second.cost, 1, &inputs);
+    hr_visitor visitor = {rank_violation, (void *)task->scenarios, 0, HR_SUSPECTS};
+    hr_pass pass = hr_apart_run(apart, &inputs, 1e-8, &visitor, monitor, suspects);
+    hr_pool_free(scratch);
+    return !pass.stopped;
 }
 
 static double read_row(const hr_scenarios *set, int64_t s, double *values) {
@@ -113,7 +134,7 @@ bool hr_guards_screen(hr_guards *guards, const hr_scenarios *scenarios, const do
     int64_t numbers[HR_SUSPECTS], count = 0;
     for (int k = 0; k < HR_SUSPECTS; k++) {
         if (suspects[k] > 0) {
-            numbers[count] = suspect_number(scenarios, suspects[k]);
+            numbers[count] = hr_suspect_number(scenarios, suspects[k]);
             fetch(task, scenarios, numbers[count], rows + count * scenarios->width);
             count++;
         }

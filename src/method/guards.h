@@ -15,6 +15,11 @@ enum {
 /* For a visitor with HR_SUSPECTS maxima: keeps the scenario if its `badness` is the greatest in its
  * group. The maxima hold the scenarios' numbers in their last bits. */
 void hr_suspect(double *maxima, const hr_scenarios *scenarios, int64_t scenario, double badness);
+/* The scenario of one such maximum, which is positive. */
+int64_t hr_suspect_number(const hr_scenarios *scenarios, double maximum);
+/* Fills the maxima with the task's scenarios whose constraints x breaks the most, by the least sum
+ * of violations. One pass, and false if that was stopped. Collective. */
+bool hr_find_suspects(const hr_task *task, const double *x, hr_monitor *monitor, double *suspects);
 
 /* When the list is full, the oldest entry gives way. */
 typedef struct {

@@ -85,6 +85,8 @@ typedef struct {
     double *mean_errors;
 } hr_answer;
 
+typedef hr_answer hr_solver(const hr_task *task);
+
 typedef struct {
     const char *name;
     const char *summary;
@@ -92,8 +94,16 @@ typedef struct {
     int option_count;
     /* Why the method cannot take this task, naming the term or constraint; NULL if it can. */
     const char *(*objection)(const hr_task *task);
-    hr_answer (*solve)(const hr_task *task);
+    hr_solver *solve;
 } hr_method;
+
+/* Whether the monitor has stopped the solve. It does not poll. */
+static inline bool hr_is_stopped(const hr_task *task) {
+    return task->monitor && task->monitor->stop != HR_STOP_NONE;
+}
+
+/* The task on another form of its problem, whose further columns have no start. */
+hr_task hr_task_with(const hr_task *task, const hr_problem *problem);
 
 /* A failed answer that holds nothing: NAN for each number and NULL for each array. */
 hr_answer hr_empty_answer(void);

@@ -1,13 +1,27 @@
 #include "method/newton.h"
 
 #include "engine/linked.h"
+#include "method/basis.h"
 #include "method/diagnose.h"
+#include "method/repair.h"
 #include "method/restore.h"
 #include "method/subproblem.h"
 #include "model/decision.h"
+#include "model/recast.h"
 #include "model/structure.h"
 
+enum {
+    MOST_REPAIRS = 4,
+    CRAWL = 100, /* iterations, after which a convex solve tries the repairs */
+};
+
 static const double DEFAULT_TOLERANCE = 1e-7;
+
+static const char STALLED[] =
+    "the iteration stalled before it reached the tolerance; the model may "
+    "have no optimum, or be badly scaled";
+static const char CANCELS[] = "a square in the objective is a small difference of large numbers, "
+                              "which rounding spoils; centre the data, or subtract the offset";
 
 static const char *objection(const hr_task *task) {
     if (!task->problem)
@@ -57,23 +71,34 @@ static void settle_for_feasible(const hr_task *task, hr_answer *answer) {
         *answer = restored;
 }
 
-static hr_answer attempt(const hr_task *task, bool wide) {
+typedef struct {
+    const char *name; /* in the progress display; NULL for none */
+    bool wide;
+    bool brief;              /* a crawl counts as a failure */
+    bool was_cut;            /* the last attempt was ended for that */
+    const double *imbalance; /* of the cones, where the last attempt failed */
+} manner;
+
+static hr_answer attempt(const hr_task *task, manner *how) {
     const hr_problem *problem = task->problem;
     hr_pool *scratch = hr_pool_child(task->pool);
     hr_inputs inputs = {.scenarios = task->scenarios};
     hr_linked_settings settings = {.tolerance =
                                        task->tolerance > 0 ? task->tolerance : DEFAULT_TOLERANCE,
-                                   .iterations = task->iterations,
+                                   .iterations = how->brief ? CRAWL : task->iterations,
                                    .start = problem->convex ? NULL : task->start,
-                                   .wide = wide,
+                                   .wide = how->wide,
                                    .monitor = task->monitor,
-                                   .method = "newton",
+                                   .method = how->name,
                                    .checkpoint = task->checkpoint};
     hr_linked *linked = hr_linked_create(scratch, task->team, problem, &inputs);
     hr_linked_result result = hr_linked_solve(linked, &inputs, &settings);
 
     hr_answer answer = hr_empty_answer();
-    bool feasible = result.residuals.primal <= settings.tolerance;
+    /* The engine vouches for the objective as it computed it, which may have no correct digit. */
+    bool cancels = result.end == HR_LINKED_SOLVED &&
+                   hr_squares_cancel(task, linked, &result, settings.tolerance);
+    bool feasible = result.residuals.primal <= settings.tolerance && !cancels;
     answer.objective = feasible ? result.objective : NAN;
     answer.first = HR_COPY(task->pool, result.first, problem->first.column_count);
     answer.duals = HR_COPY(task->pool, result.duals, problem->first.row_count);
@@ -83,35 +108,95 @@ static hr_answer attempt(const hr_task *task, bool wide) {
     answer.scenarios = task->scenarios->count;
     if (feasible && task->wants_recourse)
         answer.recourse = gather_recourse(task, linked);
+    if (result.end != HR_LINKED_SOLVED && !hr_is_stopped(task))
+        how->imbalance = hr_find_imbalance(task, linked, answer.first);
     hr_pool_free(scratch);
 
-    if (result.end == HR_LINKED_SOLVED)
+    how->was_cut = how->brief && result.end == HR_LINKED_LIMIT && !hr_is_stopped(task);
+    if (cancels)
+        answer.message = CANCELS;
+    else if (result.end == HR_LINKED_SOLVED)
         answer.verdict = problem->convex ? HR_VERDICT_OPTIMAL : HR_VERDICT_STATIONARY;
-    else if (result.end == HR_LINKED_LIMIT)
+    else if (result.end == HR_LINKED_LIMIT && !how->was_cut)
         answer.verdict = HR_VERDICT_LIMIT;
+    else
+        answer.message = STALLED;
     return answer;
 }
 
-static hr_answer solve(const hr_task *task) {
-    hr_answer answer = attempt(task, false);
-    if (answer.verdict == HR_VERDICT_FAILED) {
-        answer.message =
-            "the iteration stalled before it reached the tolerance; the model may have "
-            "no optimum, or be badly scaled";
+static bool is_solved(const hr_answer *answer) {
+    return answer->verdict == HR_VERDICT_OPTIMAL || answer->verdict == HR_VERDICT_STATIONARY;
+}
+
+/* A further attempt replaces a failed answer if it succeeds. */
+static void try_again(const hr_task *task, manner *how, hr_answer *answer) {
+    hr_task again = *task;
+    again.checkpoint = NULL;
+    hr_answer next = attempt(&again, how);
+    answer->iterations = next.iterations += answer->iterations;
+    answer->verdict = next.verdict;
+    if (is_solved(&next))
+        *answer = next;
+    else if (next.verdict == HR_VERDICT_LIMIT)
+        answer->message = NULL;
+}
+
+/* Writes the problem anew, for as long as the last attempt suggests a change. The last try is
+ * not cut short. */
+static void repair(const hr_task *task, manner how, hr_answer *answer) {
+    hr_pool *scratch = hr_pool_child(task->pool);
+    hr_problem *problem = hr_problem_copy(scratch, task->problem);
+    for (int k = 0; k < MOST_REPAIRS && answer->verdict == HR_VERDICT_FAILED; k++) {
+        bool changed = how.imbalance && hr_balance_cones(problem, how.imbalance);
+        changed |= hr_lift_squares(problem);
+        hr_problem *pinned = hr_problem_copy(scratch, problem);
+        changed |= hr_pin_zeros(pinned, false) != HR_ZERO && k == 0;
+        if (!changed && !how.was_cut)
+            break;
+        how.brief &= changed && k + 1 < MOST_REPAIRS;
+        hr_task repaired = hr_task_with(task, pinned);
+        how.imbalance = NULL;
+        try_again(&repaired, &how, answer);
+    }
+    hr_pool_free(scratch);
+}
+
+/* Pins make each iteration dearer, so they wait until a zero is seen, or the iteration crawls. */
+static hr_answer first_attempt(const hr_task *task, manner *how) {
+    hr_pins pins = hr_find_pins(task);
+    bool has_repair = (pins.problem && !pins.seen) || hr_has_rotated_cone(task->problem);
+    how->brief =
+        has_repair && task->problem->convex && (!task->iterations || task->iterations > CRAWL);
+    hr_task pinned = hr_task_with(task, pins.seen ? pins.problem : task->problem);
+    hr_answer answer = attempt(&pinned, how);
+    hr_pool_free(pins.problem ? pins.problem->pool : NULL);
+    return answer;
+}
+
+static hr_answer solve_as(const hr_task *task, const char *name) {
+    manner how = {name};
+    hr_answer answer = first_attempt(task, &how);
+    if (answer.message == STALLED)
         hr_diagnose(task, &answer);
-    }
-    if (answer.verdict == HR_VERDICT_FAILED) {
-        hr_task again = *task;
-        again.checkpoint = NULL;
-        hr_answer second = attempt(&again, true);
-        second.iterations += answer.iterations;
-        if (second.verdict == HR_VERDICT_OPTIMAL || second.verdict == HR_VERDICT_STATIONARY)
-            return second;
-        answer.verdict = second.verdict;
-    }
+    if (answer.verdict == HR_VERDICT_FAILED)
+        repair(task, how, &answer);
+    if (answer.verdict == HR_VERDICT_FAILED)
+        try_again(task, &(manner){name, .wide = true}, &answer);
     bool unfinished = answer.verdict == HR_VERDICT_LIMIT || answer.verdict == HR_VERDICT_FAILED;
     if (unfinished && isnan(answer.objective))
         settle_for_feasible(task, &answer);
+    return answer;
+}
+
+hr_answer hr_newton_quietly(const hr_task *task) {
+    return solve_as(task, NULL);
+}
+
+static hr_answer solve(const hr_task *given) {
+    hr_task task = *given;
+    hr_basis *basis = hr_change_basis(&task);
+    hr_answer answer = solve_as(&task, "newton");
+    hr_leave_basis(basis, answer.first);
     return answer;
 }
 

@@ -7,4 +7,7 @@
 /* It has no options, so another method may call it on a task with `problem` replaced. */
 extern const hr_method hr_newton;
 
+/* Its solve in the task's own variables, with nothing in the progress display. */
+hr_answer hr_newton_quietly(const hr_task *task);
+
 #endif

@@ -3,12 +3,12 @@
  */
 #include "method/ph.h"
 
+#include "method/audit.h"
 #include "method/diagnose.h"
 #include "method/ph/step.h"
 #include "method/restore.h"
 #include "method/subproblem.h"
 #include "method/survey.h"
-#include "model/algebra.h"
 #include "model/decision.h"
 #include "model/structure.h"
 
@@ -94,10 +94,6 @@ static bool decided(const solving *run) {
     return run->answer.verdict != HR_VERDICT_FAILED || run->answer.message;
 }
 
-static bool stopped(const solving *run) {
-    return run->task->monitor && run->task->monitor->stop != HR_STOP_NONE;
-}
-
 /* Whether the pass is complete; if not, the answer says why. */
 static bool accept_pass(solving *run, const hr_hedge *hedge) {
     const hr_stage *first = &run->task->problem->first;
@@ -107,7 +103,7 @@ static bool accept_pass(solving *run, const hr_hedge *hedge) {
         run->answer.message =
             hr_format(run->task->pool, "the subproblem of scenario %lld could not be solved",
                       (long long)hedge->scenarios.first_unsolved + 1);
-        hr_diagnose(run->task, &run->answer);
+        hr_diagnose_if_small(run->task, &run->answer);
     } else {
         hr_release(run->latest);
         run->latest =
@@ -115,31 +111,6 @@ static bool accept_pass(solving *run, const hr_hedge *hedge) {
         return true;
     }
     return false;
-}
-
-/* The least slope of the costs that is not zero, at an arbitrary point of the first scenario. */
-static double cost_unit(const hr_task *task) {
-    hr_pool *pool = hr_pool_child(task->pool);
-    hr_problem *problem = hr_problem_copy(pool, task->problem);
-    hr_node cost = hr_add(problem->graph, problem->first.cost, problem->second.cost);
-    hr_sum gradient = hr_gradient(pool, problem->graph, cost, HR_USES_VARIABLES);
-    int columns = problem->first.column_count + problem->second.column_count;
-    double *point = HR_NEW(pool, double, columns), *slopes = HR_NEW(pool, double, gradient.count);
-    hr_node *nodes = HR_NEW(pool, hr_node, gradient.count);
-    for (int j = 0; j < columns; j++)
-        point[j] = sqrt(2.0 + j % 17) / 3;
-    for (int k = 0; k < gradient.count; k++)
-        nodes[k] = gradient.terms[k].coefficient;
-    hr_leaves leaves = {
-        .of = {[HR_OP_RANDOM] = hr_scenarios_fetch(pool, task->team, task->scenarios, 0),
-               [HR_OP_FIRST] = point,
-               [HR_OP_RECOURSE] = point + problem->first.column_count}};
-    hr_evaluate_nodes(problem->graph, nodes, gradient.count, &leaves, slopes);
-    double unit = INFINITY;
-    for (int k = 0; k < gradient.count; k++)
-        unit = slopes[k] != 0 ? fmin(unit, fabs(slopes[k])) : unit;
-    hr_pool_free(pool);
-    return isfinite(unit) ? unit : 1;
 }
 
 static void begin(solving *run) {
@@ -155,7 +126,7 @@ static void begin(solving *run) {
         return;
     hr_hedging_calibrate(run->hedging, try_decision(run, hedge->first) - hedge->cost);
     /* Costs that are all the solver's noise give no scale. */
-    double unit = cost_unit(task);
+    double unit = hr_measure_units(task->pool, task->team, task->problem, task->scenarios).cost;
     run->state[COST_FLOOR] = 1e-3 * (hedge->magnitude > 1e-7 * unit ? hedge->magnitude : unit);
 }
 
@@ -186,8 +157,8 @@ static void check_for_divergence(solving *run, const hr_hedge *hedge) {
         hedge->magnitude > 1e8 * run->state[COST_FLOOR] || run->state[ITERATION] == 1000;
     bool no_decision = isnan(run->state[BEST_OBJECTIVE]) && run->state[ITERATION] >= 100;
     if (run->state[DIAGNOSED] == 0 && (runs_off || no_decision)) {
-        hr_diagnose(run->task, &run->answer);
-        run->state[DIAGNOSED] = !stopped(run);
+        hr_diagnose_if_small(run->task, &run->answer);
+        run->state[DIAGNOSED] = !hr_is_stopped(run->task);
     }
 }
 
@@ -244,10 +215,10 @@ static hr_answer conclude(solving *run) {
     return *answer;
 }
 
-static hr_answer solve(const hr_task *task) {
+static hr_answer hedge_progressively(const hr_task *task) {
     solving run = {.task = task,
                    .inputs = {.scenarios = task->scenarios},
-                   .tolerance = task->tolerance > 0 ? task->tolerance : DEFAULT_TOLERANCE,
+                   .tolerance = task->tolerance,
                    .state_size = (size_t)(BEST_FIRST + task->problem->first.column_count),
                    .answer = hr_empty_answer()};
     hr_task inner = *task;
@@ -274,6 +245,10 @@ static hr_answer solve(const hr_task *task) {
     }
     hr_pool_free(scratch);
     return conclude(&run);
+}
+
+static hr_answer solve(const hr_task *task) {
+    return hr_solve_audited(task, DEFAULT_TOLERANCE, hedge_progressively);
 }
 
 const hr_method hr_ph = {

@@ -3,6 +3,7 @@
  * recourse by alpha, and solves one convex subproblem at the last iterate. */
 #include "method/rcs.h"
 
+#include "method/audit.h"
 #include "method/convexify.h"
 #include "method/extrapolate.h"
 #include "model/structure.h"
@@ -111,8 +112,9 @@ static hr_convexified solve_subproblem(rcs *r, double count) {
     hr_pool_free(scratch);
     if (result.end == HR_LINKED_SOLVED) {
         double first = hr_first_cost(task->problem, r->x), objective = result.value - result.bias;
-        r->state.size = hr_objective_size(objective, fabs(first) + fabs(objective - first) +
-                                                         result.bias + 0.1 * r->run->survey.size);
+        r->state.size = hr_objective_size(r->run->survey.units, objective,
+                                          fabs(first) + fabs(objective - first) + result.bias +
+                                              0.1 * r->run->survey.size);
         r->state.bias = result.bias / r->state.size;
     }
     return result;
@@ -240,9 +242,9 @@ static void set_up(rcs *r) {
     hr_run_keep(run, r->z, point_bytes(r));
 }
 
-static hr_answer solve(const hr_task *task) {
+static hr_answer regularize(const hr_task *task) {
     bool paper = task->options[SCHEDULE] == PAPER;
-    rcs r = {hr_run_open(task, "rcs", 1e-4, paper ? PAPER_ITERATIONS : 500, !paper), task->options};
+    rcs r = {hr_run_open(task, "rcs", paper ? PAPER_ITERATIONS : 500, !paper), task->options};
     set_up(&r);
     while (hr_run_next(r.run)) {
         if (paper)
@@ -256,6 +258,10 @@ static hr_answer solve(const hr_task *task) {
     if (!r.run->ended && !hr_run_stopped(r.run))
         certify(&r);
     return hr_run_close(r.run, (hr_figure){"alpha", r.state.alpha});
+}
+
+static hr_answer solve(const hr_task *task) {
+    return hr_solve_audited(task, 1e-4, regularize);
 }
 
 static const char *objection(const hr_task *task) {

@@ -4,9 +4,12 @@
 
 #include "engine/apart.h"
 #include "model/elastic.h"
+#include "model/recast.h"
+#include "model/units.h"
 
 enum {
     WINDOW = 1 << 16, /* scenarios at a time on each rank, which bounds the memory for retries */
+    BALANCINGS = 3,   /* further tries at the first margin, where a rotated cone may be at fault */
 };
 
 static const double TOLERANCE = 1e-8, RETRY_TOLERANCE = 1e-7;
@@ -14,6 +17,9 @@ static const double TOLERANCE = 1e-8, RETRY_TOLERANCE = 1e-7;
 static const double EDGE = 1e-6;
 /* The room to give such a scenario beyond its violation: little at first, as it biases the cost. */
 static const double MARGINS[] = {1e-9, 2e-7};
+/* With no cost, any feasible y is best. Such an offset excuses the gap, which stalls on a cone's
+ * edge. */
+static const double FEASIBILITY_OFFSET = 100;
 
 struct hr_recourse {
     hr_pool *pool;
@@ -22,9 +28,12 @@ struct hr_recourse {
     const hr_problem *problem;
     hr_node *outputs;
     int output_count;
+    int rotated_count; /* of the cones */
+    double reach;      /* of hr_units */
     hr_apart *exact;
     hr_apart *elastic, *widened; /* made when a scenario first needs them */
-    double *nothing;             /* the outputs of an unsolved scenario */
+    hr_pool *widened_pool;
+    double *nothing; /* the outputs of an unsolved scenario */
 };
 
 /* A pass under way. Scenarios that the exact problem does not solve are tried again: the elastic
@@ -39,6 +48,7 @@ typedef struct {
     hr_recourse_pass pass;
     int64_t first;      /* of the window */
     double *violations; /* for each scenario of the window: SOLVED, or as measured, or NAN */
+    double *factors;    /* and for each of its rotated cones, the one that balances it */
     int64_t *listed;    /* the scenarios of a retry */
 } run;
 
@@ -55,6 +65,9 @@ hr_recourse *hr_recourse_create(hr_pool *pool, const hr_team *team, const hr_pro
     r->nothing = HR_NEW(pool, double, r->output_count);
     for (int k = 0; k < r->output_count; k++)
         r->nothing[k] = NAN;
+    for (int c = 0; c < problem->second.cone_count; c++)
+        r->rotated_count += problem->second.cones[c].rotated;
+    r->reach = hr_measure_units(pool, team, problem, typical->scenarios).reach;
     r->exact =
         hr_apart_create(pool, team, problem, HR_APART_SOLVE, r->outputs, r->output_count, typical);
     hr_apart_set_team(r->exact, &r->alone);
@@ -93,12 +106,20 @@ static void visit_elastic(void *context, const hr_outcome *outcome, double *tota
     totals[0] += crossed;
 }
 
+static double *factors_of(const run *at, int64_t s) {
+    return at->factors + (s - at->first) * at->recourse->rotated_count;
+}
+
+/* The last outputs are the imbalances of the rotated cones. */
 static void visit_widened(void *context, const hr_outcome *outcome, double *totals) {
     const run *at = context;
     hr_outcome renumbered = *outcome;
     renumbered.scenario = at->listed[outcome->scenario];
     if (outcome->solved)
         visit_exact(context, &renumbered, totals);
+    for (int k = 0; k < at->recourse->rotated_count; k++)
+        factors_of(at, renumbered.scenario)[k] *=
+            hr_balancing_factor(outcome->outputs[at->recourse->output_count + k]);
 }
 
 static void merge(run *at, const double *part) {
@@ -121,8 +142,8 @@ static void solve_and_forward(run *at, hr_apart *apart, const hr_inputs *inputs,
     hr_raise(&at->pass.residuals.gap, pass.residuals.gap);
 }
 
-/* The window's unsolved scenarios as a set, or with a margin just those on the edge. Each gets one
- * more local value, the width to add to its rows. */
+/* The window's unsolved scenarios as a set, or with a margin just those not shown beyond the edge.
+ * Each gets more local values: the width to add to its rows, and its factors. */
 static hr_inputs list_unsolved(run *at, int64_t count, double margin, hr_scenarios *list) {
     const hr_scenarios *all = at->inputs->scenarios;
     int locals = at->recourse->problem->local_count, local_count = 0;
@@ -130,13 +151,15 @@ static hr_inputs list_unsolved(run *at, int64_t count, double margin, hr_scenari
     *list = (hr_scenarios){.width = all->width, .total = 1, .read = read_listed, .source = at};
     for (int64_t s = at->first; s < at->first + count; s++) {
         double violation = at->violations[s - at->first];
-        if (violation == SOLVED || (margin > 0 && !(violation <= EDGE)))
+        if (violation == SOLVED || (margin > 0 && violation > EDGE))
             continue;
         at->listed[list->count++] = s;
         for (int k = 0; k < locals; k++)
             HR_PUSH(at->pool, local, local_count) =
                 at->inputs->local[(s - all->begin) * locals + k];
-        HR_PUSH(at->pool, local, local_count) = 1.5 * violation + margin;
+        HR_PUSH(at->pool, local, local_count) = (isnan(violation) ? 0 : 1.5 * violation) + margin;
+        for (int k = 0; k < at->recourse->rotated_count; k++)
+            HR_PUSH(at->pool, local, local_count) = factors_of(at, s)[k];
     }
     list->end = list->count;
     return (hr_inputs){list, at->inputs->shared, local, at->inputs->first, at->inputs->prices};
@@ -144,10 +167,11 @@ static hr_inputs list_unsolved(run *at, int64_t count, double margin, hr_scenari
 
 static hr_apart *make_elastic(const hr_recourse *r, hr_pool *scratch, const hr_inputs *typical) {
     hr_problem *problem = hr_problem_copy(scratch, r->problem);
-    hr_add_local(problem);
+    problem->local_count += 1 + r->rotated_count;
     problem->mean_count = 0;
     hr_node crossing = hr_worst_crossing(problem, &problem->second);
-    hr_divide_by_size(problem, &problem->second, true);
+    hr_pin_zeros(problem, true);
+    hr_divide_by_size(problem, &problem->second, r->reach, true);
     hr_make_elastic(problem, &problem->second);
     hr_node outputs[] = {problem->second.cost, crossing};
     return hr_apart_create(r->pool, &r->alone, problem, HR_APART_SOLVE, outputs, 2, typical);
@@ -155,8 +179,22 @@ static hr_apart *make_elastic(const hr_recourse *r, hr_pool *scratch, const hr_i
 
 static hr_apart *make_widened(const hr_recourse *r, hr_pool *scratch, const hr_inputs *typical) {
     hr_problem *problem = hr_problem_copy(scratch, r->problem);
-    hr_widen_constraints(problem, &problem->second, hr_add_local(problem));
-    return hr_apart_create(r->pool, &r->alone, problem, HR_APART_SOLVE, r->outputs, r->output_count,
+    hr_stage *stage = &problem->second;
+    hr_node share = hr_add_local(problem), *outputs = HR_COPY(scratch, r->outputs, r->output_count);
+    int count = r->output_count;
+    for (int c = 0; c < stage->cone_count; c++) {
+        hr_cone *cone = &stage->cones[c];
+        if (cone->rotated) {
+            hr_balance_cone(problem, cone, hr_add_local(problem));
+            HR_PUSH(scratch, outputs, count) = hr_cone_imbalance(problem->graph, cone);
+        }
+    }
+    hr_pin_zeros(problem, true);
+    hr_widen_constraints(problem, stage, r->reach, share);
+    if (stage->cone_count && !hr_uses(problem->graph, stage->cost, HR_USES_RECOURSE) &&
+        !problem->mean_count)
+        stage->cost = hr_constant(problem->graph, FEASIBILITY_OFFSET);
+    return hr_apart_create(r->widened_pool, &r->alone, problem, HR_APART_SOLVE, outputs, count,
                            typical);
 }
 
@@ -176,6 +214,9 @@ static void give_up(run *at, const hr_scenarios *list) {
 static void retry(run *at, int64_t count) {
     hr_recourse *r = at->recourse;
     hr_scenarios list;
+    at->factors = HR_NEW(at->pool, double, count * r->rotated_count);
+    for (int64_t k = 0; k < count * r->rotated_count; k++)
+        at->factors[k] = 1;
     hr_inputs inputs = list_unsolved(at, count, 0, &list);
     if (!list.count)
         return;
@@ -183,11 +224,15 @@ static void retry(run *at, int64_t count) {
     double crossed;
     hr_apart_run(r->elastic, &inputs, TOLERANCE, &(hr_visitor){visit_elastic, at, 1, 0}, NULL,
                  &crossed);
-    for (int k = 0; k < HR_LENGTH(MARGINS); k++) {
-        inputs = list_unsolved(at, count, MARGINS[k], &list);
+    for (int k = r->rotated_count ? -BALANCINGS : 0; k < HR_LENGTH(MARGINS); k++) {
+        inputs = list_unsolved(at, count, MARGINS[k > 0 ? k : 0], &list);
         if (!list.count)
             break;
-        r->widened = r->widened ? r->widened : make_widened(r, at->pool, &inputs);
+        if (!r->widened || r->rotated_count) { /* the engine's scales must follow the factors */
+            hr_pool_free(r->widened_pool);
+            r->widened_pool = hr_pool_child(r->pool);
+            r->widened = make_widened(r, at->pool, &inputs);
+        }
         solve_and_forward(at, r->widened, &inputs, true);
     }
     list_unsolved(at, count, 0, &list);

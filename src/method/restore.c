@@ -2,15 +2,11 @@
  * sets, and repeat. */
 #include "method/restore.h"
 
-#include "engine/apart.h"
 #include "method/diagnose.h"
 #include "method/recourse.h"
 #include "method/subproblem.h"
 #include "method/survey.h"
 #include "model/decision.h"
-#include "model/elastic.h"
-
-#include <string.h>
 
 enum {
     MOST_ROUNDS = 100,
@@ -30,6 +26,7 @@ hr_restorer *hr_restorer_create(hr_pool *pool, const hr_task *task) {
     restorer->task.checkpoint = NULL;
     restorer->task.start = NULL;
     restorer->survey = hr_survey_columns(pool, task->problem);
+    restorer->survey.units = hr_measure_units(pool, task->team, task->problem, task->scenarios);
     restorer->guards = hr_guards_create(pool, &restorer->task);
     return restorer;
 }
@@ -56,27 +53,13 @@ static hr_recourse_pass evaluate(hr_restorer *restorer, const double *x, hr_moni
     return pass;
 }
 
-static void rank_violation(void *context, const hr_outcome *outcome, double *suspects) {
-    const hr_task *task = context;
-    if (outcome->solved)
-        hr_suspect(suspects, task->scenarios, outcome->scenario, outcome->outputs[0]);
-}
-
 /* Makes guards of the scenarios whose constraints x breaks the most. */
 static bool guard_the_worst(hr_restorer *restorer, const double *x, hr_monitor *monitor) {
-    hr_task *task = &restorer->task;
-    hr_pool *scratch = hr_pool_child(task->pool);
-    hr_problem *elastic = hr_problem_copy(scratch, task->problem);
-    hr_make_elastic(elastic, &elastic->second);
-    hr_inputs inputs = {.scenarios = task->scenarios, .first = x};
-    hr_apart *apart = hr_apart_create(scratch, task->team, elastic, HR_APART_SOLVE,
-                                      &elastic->second.cost, 1, &inputs);
+    const hr_task *task = &restorer->task;
     double suspects[HR_SUSPECTS];
-    hr_visitor visitor = {rank_violation, task, 0, HR_SUSPECTS};
-    hr_pass pass = hr_apart_run(apart, &inputs, 1e-8, &visitor, monitor, suspects);
     restorer->passes++;
-    hr_pool_free(scratch);
-    return !pass.stopped && hr_guards_screen(restorer->guards, task->scenarios, suspects, x);
+    return hr_find_suspects(task, x, monitor, suspects) &&
+           hr_guards_screen(restorer->guards, task->scenarios, suspects, x);
 }
 
 /* No x suits the guards, which shows the whole model infeasible. */
@@ -87,15 +70,7 @@ static void explain_infeasible(hr_restorer *restorer, hr_answer *answer) {
     task.problem = problem;
     task.scenarios = hr_guards_set(restorer->guards);
     answer->message = "no decision was found that is feasible in every scenario";
-    hr_diagnose(&task, answer);
-    if (answer->fault_scenario < 0)
-        return;
-    /* The diagnosis counts among the guards, and its message starts with that number. */
-    answer->fault_scenario = restorer->guards->numbers[answer->fault_scenario];
-    const char *cause = strchr(answer->message, ',');
-    if (cause)
-        answer->message = hr_format(task.pool, "in scenario %lld%s",
-                                    (long long)answer->fault_scenario + 1, cause);
+    hr_diagnose_among(&task, restorer->guards->numbers, answer);
 }
 
 /* x is feasible in every scenario, but scenario s has no best recourse. */
@@ -184,7 +159,7 @@ bool hr_restore(hr_restorer *restorer, hr_answer *answer) {
     hr_answer restored = *answer;
     restored.verdict = HR_VERDICT_FAILED;
     restored.objective = NAN;
-    bool feasible = restore(restorer, monitor && monitor->stop ? &grace : monitor, &restored);
+    bool feasible = restore(restorer, hr_is_stopped(&restorer->task) ? &grace : monitor, &restored);
     if (feasible) {
         restored.verdict = answer->verdict;
         restored.message = answer->message;

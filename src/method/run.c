@@ -1,6 +1,5 @@
 #include "method/run.h"
 
-#include "base/limits.h"
 #include "format/checkpoint.h"
 #include "method/diagnose.h"
 #include "method/subproblem.h"
@@ -86,7 +85,7 @@ static void choose_start(hr_run_state *run, bool from_pilot) {
     run->ended = true;
 }
 
-hr_run_state *hr_run_open(const hr_task *task, const char *method, double tolerance, int iterations,
+hr_run_state *hr_run_open(const hr_task *task, const char *method, int iterations,
                           bool from_pilot) {
     hr_pool *pool = hr_pool_child(task->pool);
     const hr_stage *first = &task->problem->first;
@@ -97,7 +96,7 @@ hr_run_state *hr_run_open(const hr_task *task, const char *method, double tolera
         .method = method,
         .survey = hr_survey_task(pool, task),
         .restorer = hr_restorer_create(pool, task),
-        .tolerance = task->tolerance > 0 ? task->tolerance : tolerance,
+        .tolerance = task->tolerance,
         .most_iterations = task->iterations > 0 ? task->iterations : iterations,
         .x = HR_NEW(pool, double, first->column_count),
         .answer = hr_empty_answer(),
@@ -140,7 +139,7 @@ static void save(hr_run_state *run) {
 }
 
 bool hr_run_stopped(const hr_run_state *run) {
-    return run->task->monitor && run->task->monitor->stop != HR_STOP_NONE;
+    return hr_is_stopped(run->task);
 }
 
 bool hr_run_next(hr_run_state *run) {
@@ -206,19 +205,9 @@ void hr_run_judge(hr_run_state *run, const hr_answer *point) {
     }
 }
 
-/* The full diagnosis takes the memory of newton, so it is made only where that is small. */
 static void diagnose_if_small(hr_run_state *run) {
-    hr_task task = *run->task;
-    task.checkpoint = NULL;
-    hr_pool *scratch = hr_pool_child(run->pool);
-    hr_inputs inputs = {.scenarios = task.scenarios};
-    double bytes = hr_linked_bytes(scratch, task.team, task.problem, &inputs);
-    double share = bytes / hr_memory_available();
-    hr_pool_free(scratch);
-    hr_team_max(task.team, &share, 1);
     hr_answer finding = hr_empty_answer();
-    if (share < 0.1)
-        hr_diagnose(&task, &finding);
+    hr_diagnose_if_small(run->task, &finding);
     if (is_proof(&finding))
         end_with_proof(run, &finding);
 }

@@ -29,9 +29,8 @@ typedef struct {
 } hr_run_state;
 
 /* Surveys the task, and sets x to the user's start, or else to the pilot's solution if
- * `from_pilot`, or else to the middle. `tolerance` and `iterations` are the method's defaults. */
-hr_run_state *hr_run_open(const hr_task *task, const char *method, double tolerance, int iterations,
-                          bool from_pilot);
+ * `from_pilot`, or else to the middle. `iterations` is the method's default. */
+hr_run_state *hr_run_open(const hr_task *task, const char *method, int iterations, bool from_pilot);
 
 /* Makes some memory, which holds no pointer, part of the checkpoint. Call before hr_run_next. */
 void hr_run_keep(hr_run_state *run, void *bytes, size_t size);

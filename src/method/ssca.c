@@ -226,7 +226,7 @@ static hr_answer failed_answer(const run *r, hr_learning outcome) {
     answer.iterations = (int)r->learner->counts->iteration;
     answer.message = hr_learning_trouble(r->task->pool, r->learner, outcome);
     if (r->task->problem)
-        hr_diagnose(r->task, &answer);
+        hr_diagnose_if_small(r->task, &answer);
     return answer;
 }
 

@@ -137,7 +137,8 @@ static void make_run(search *s, const hr_scenarios *scenarios) {
 
 static bool is_same_optimum(const search *s, int run, int other) {
     const double *a = record_of(s, run), *b = record_of(s, other);
-    double error = a[ERROR] + b[ERROR], size = hr_objective_size(a[OBJECTIVE], s->survey.size);
+    double error = a[ERROR] + b[ERROR],
+           size = hr_objective_size(s->survey.units, a[OBJECTIVE], s->survey.size);
     if (fabs(a[OBJECTIVE] - b[OBJECTIVE]) > fmax(2e-4, 2 * s->task->tolerance) * size + 3 * error)
         return false;
     for (int j = 0; j < s->survey.count; j++) {

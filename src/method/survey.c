@@ -82,6 +82,7 @@ hr_survey hr_survey_columns(hr_pool *pool, const hr_problem *problem) {
         .count = n,
         .point = HR_NEW(pool, double, n),
         .scale = HR_NEW(pool, double, n),
+        .units = {1, 1, 1},
         .size = 1,
         .recourse_square = 1,
     };
@@ -92,19 +93,28 @@ hr_survey hr_survey_columns(hr_pool *pool, const hr_problem *problem) {
     return survey;
 }
 
+/* What counts as one for a column: 1 itself, unless the data are far from that. Large data speak
+ * only for the columns in their rows. */
+static double unit_of(const hr_survey *survey, int j) {
+    double level = survey->units.level;
+    return level < 1e-2 || (level > 1e3 && survey->in_constraints[j]) ? level : 1;
+}
+
 /* A column at zero tells nothing of its size, so it borrows the geometric mean of the others'. */
 void hr_survey_rescale(hr_survey *survey, const double *x) {
     double logs = 0, count = 0;
     for (int j = 0; j < survey->count; j++) {
-        if (fabs(x[j]) > 1e-4) {
+        if (fabs(x[j]) > 1e-4 * unit_of(survey, j)) {
             logs += log(fabs(x[j]));
             count++;
         }
     }
-    double typical = count > 0 ? fmax(exp(logs / count), 1e-2) : 1;
     for (int j = 0; j < survey->count; j++) {
-        double range = survey->upper[j] - survey->lower[j], size = fmax(fabs(x[j]), typical);
-        survey->scale[j] = range > 0 && range < INFINITY ? fmin(range, 10 * fmax(size, 1)) : size;
+        double unit = unit_of(survey, j), range = survey->upper[j] - survey->lower[j];
+        double least = fmin(unit, 1); /* large data may be no more than an offset */
+        double size = fmax(fabs(x[j]), count > 0 ? fmax(exp(logs / count), 1e-2 * least) : least);
+        survey->scale[j] =
+            range > 0 && range < INFINITY ? fmin(range, 10 * fmax(size, unit)) : size;
     }
 }
 
@@ -112,8 +122,8 @@ double hr_long_step(const hr_survey *survey, const double *x, int j) {
     return fmax(survey->scale[j], fmin(fabs(x[j]), survey->upper[j] - survey->lower[j]));
 }
 
-double hr_objective_size(double objective, double terms) {
-    return fmax(fmax(fabs(objective), 1e-2 * terms), 1e-6);
+double hr_objective_size(hr_units units, double objective, double terms) {
+    return fmax(fmax(fabs(objective), 1e-2 * terms), 1e-6 * units.cost);
 }
 
 double hr_first_cost(const hr_problem *problem, const double *x) {
@@ -132,11 +142,25 @@ static void measure_recourse(void *context, const hr_outcome *outcome, double *t
     totals[1] += outcome->probability * fabs(outcome->outputs[cost]);
 }
 
+/* Free columns that outnumber the scenarios, as in a regression, could lie anywhere. */
+static int64_t count_pilot_scenarios(const hr_task *task, const hr_survey *survey) {
+    int64_t count = task->scenarios->count < 4 * (int64_t)PILOT_SCENARIOS ? 1 : PILOT_SCENARIOS;
+    int64_t unbounded = 0;
+    for (int k = 0; k < survey->linked_count; k++)
+        unbounded +=
+            isinf(survey->lower[survey->linked[k]]) && isinf(survey->upper[survey->linked[k]]);
+    return unbounded > 1 && 2 * unbounded > count ? 2 * unbounded : count;
+}
+
 hr_survey hr_survey_task(hr_pool *pool, const hr_task *task) {
     hr_survey survey = hr_survey_columns(pool, task->problem);
+    survey.units = hr_measure_units(pool, task->team, task->problem, task->scenarios);
+    survey.size = survey.units.cost;
+    survey.recourse_square = pow(fmin(survey.units.level, 1), 2);
+    hr_survey_rescale(&survey, survey.point);
     hr_pool *scratch = hr_pool_child(pool);
     hr_problem *problem = hr_problem_copy(scratch, task->problem);
-    int64_t count = task->scenarios->count < 4 * (int64_t)PILOT_SCENARIOS ? 1 : PILOT_SCENARIOS;
+    int64_t count = count_pilot_scenarios(task, &survey);
     hr_inputs inputs = {.scenarios = hr_scenarios_subsample(scratch, task->team, task->scenarios,
                                                             count, task->seed)};
     hr_linked *linked = hr_linked_create(scratch, task->team, problem, &inputs);
@@ -151,8 +175,9 @@ hr_survey hr_survey_task(hr_pool *pool, const hr_task *task) {
         double totals[2];
         hr_linked_visit(linked, &(hr_visitor){measure_recourse, &problem->second, 2, 0}, totals);
         double terms = totals[1] + fabs(hr_first_cost(problem, survey.point));
-        survey.size = terms > 1e-6 ? terms : 1;
-        survey.recourse_square = totals[0] > 1e-8 ? totals[0] : 1;
+        survey.size = terms > 1e-6 * survey.size ? terms : survey.size;
+        if (totals[0] > 1e-8 * survey.recourse_square)
+            survey.recourse_square = totals[0];
     }
     hr_pool_free(scratch);
     return survey;

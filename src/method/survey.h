@@ -4,6 +4,7 @@
 #define HR_METHOD_SURVEY_H
 
 #include "method/method.h"
+#include "model/units.h"
 
 /* Each array has an entry for each first-stage column. A fixed column appears nowhere. */
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
     bool *curved;                   /* in a nonlinear term of a cost, or under a penalty */
     int *linked;                    /* the columns that appear in the second stage */
     int count, linked_count;
+    hr_units units; /* all 1 until they are measured */
 
     /* From a pilot solve on a few scenarios, or guesses where that fails. */
     double *point;          /* within the bounds */
@@ -33,7 +35,7 @@ double hr_long_step(const hr_survey *survey, const double *x, int j);
 
 /* The size against which errors in an objective count: its own, unless its terms, whose absolute
  * values sum to `terms`, nearly cancel. */
-double hr_objective_size(double objective, double terms);
+double hr_objective_size(hr_units units, double objective, double terms);
 
 /* The first-stage cost of x. */
 double hr_first_cost(const hr_problem *problem, const double *x);

@@ -3,12 +3,45 @@
 
 #include "model/rewrite.h"
 
+enum {
+    MOST_LOOKS = 100, /* into one term, for the wording of a refusal */
+};
+
 static const char UNSIGNED_BASE[] = "has an argument whose sign the bounds do not settle";
 
+/* A function's curvature is the term's own only if its arguments are `plain`, which is affine. */
+static void claim_rule(hr_rewriter *r, hr_node coefficient, int curvature, bool plain) {
+    static const char *const REASONS[2][2] = {
+        {"can be shown at best concave, but stands where only a convex term can",
+         "can be shown at best convex, but stands where only a concave term can"},
+        {"is concave, but stands where only a convex term can",
+         "is convex, but stands where only a concave term can"},
+    };
+    hr_claim_sign(r, curvature, coefficient, REASONS[plain][curvature > 0]);
+}
+
+/* Looks through the lists of a norm, and through nested maxima or minima. */
+static bool has_plain_arguments(hr_rewriter *r, hr_node atom) {
+    hr_op outer = r->graph->nodes[atom].op, nested = outer == HR_OP_NORM ? HR_OP_LIST : outer;
+    bool nests = outer == HR_OP_NORM || outer == HR_OP_MAX || outer == HR_OP_MIN, plain = true;
+    hr_node *open = NULL;
+    int count = 0;
+    HR_PUSH(r->scratch, open, count) = atom;
+    for (int looks = 0; count && plain; looks++) {
+        hr_expression e = r->graph->nodes[open[--count]];
+        for (int k = 0; k < hr_arity(e.op); k++) {
+            if (nests && r->graph->nodes[e.arg[k]].op == nested && looks < MOST_LOOKS)
+                HR_PUSH(r->scratch, open, count) = e.arg[k];
+            else
+                plain &= hr_is_affine(r, e.arg[k]);
+        }
+    }
+    hr_release(open);
+    return plain;
+}
+
 void hr_claim_curvature(hr_rewriter *r, hr_term term, int curvature) {
-    hr_claim_sign(r, curvature, term.coefficient,
-                  curvature > 0 ? "is convex, but stands where only a concave term can"
-                                : "is concave, but stands where only a convex term can");
+    claim_rule(r, term.coefficient, curvature, has_plain_arguments(r, term.atom));
 }
 
 static hr_node refuse(hr_rewriter *r, const char *reason) {
@@ -195,7 +228,10 @@ static hr_node rewrite_quotient(hr_rewriter *r, hr_stage *stage, hr_term term) {
         divisor = hr_times(graph, -1, divisor);
         term.coefficient = hr_times(graph, -1, term.coefficient);
     }
-    hr_claim_curvature(r, term, 1);
+    bool is_plain = hr_is_affine(r, divisor);
+    for (int k = 0; k < squares.count; k++)
+        is_plain &= hr_is_affine(r, squares.items[k]);
+    claim_rule(r, term.coefficient, 1, is_plain);
     for (int k = 0; k < squares.count; k++)
         squares.items[k] = hr_lift_magnitude(r, squares.items[k]);
     if (!hr_is_affine(r, divisor))
@@ -218,9 +254,11 @@ static hr_node rewrite_product(hr_rewriter *r, hr_stage *stage, hr_term term) {
     if (belongs_earlier(r, stage, term.atom))
         return by_column(r, term, hr_known_sign(&r->ranges, k));
     term.coefficient = hr_div(graph, term.coefficient, k);
-    hr_claim_curvature(r, term, 1);
+    claim_rule(r, term.coefficient, 1, true);
     t = hr_lift_node(r, t, HR_TIE_EQUAL, true);
-    return hr_mul(graph, term.coefficient, hr_mul(graph, t, hr_unary(graph, HR_OP_LOG, t)));
+    /* The addend changes no t but zero, where the entropy is zero and not NAN. */
+    hr_node logarithm = hr_unary(graph, HR_OP_LOG, hr_add(graph, t, hr_constant(graph, 1e-300)));
+    return hr_mul(graph, term.coefficient, hr_mul(graph, t, logarithm));
 }
 
 hr_node hr_rewrite_term(hr_rewriter *r, hr_stage *stage, hr_term term) {

@@ -54,16 +54,40 @@ static hr_node rewrite_sum(hr_rewriter *r, hr_stage *stage, hr_node node) {
     return made;
 }
 
-/* The cone for |v|^2 <= scale * t is best conditioned where t = scale, so that is the root of the
- * room that the row leaves. Where other terms take part, the room only tells what is large. */
-static hr_node cone_scale(hr_rewriter *r, hr_node room, bool is_alone) {
-    hr_graph *graph = r->graph;
+/* The root of the room that a row leaves for its squares; 1 where that is zero or infinite. */
+static hr_node root_of_room(hr_graph *graph, hr_node room) {
     room = hr_unary(graph, HR_OP_ABS, room);
-    if (!is_alone)
-        room = hr_binary(graph, HR_OP_MAX, room, HR_ONE);
     hr_node is_finite = hr_binary(graph, HR_OP_LESS, room, HR_INFINITY);
     room = hr_select(graph, is_finite, hr_select(graph, room, room, HR_ONE), HR_ONE);
     return hr_unary(graph, HR_OP_SQRT, room);
+}
+
+/* |v|^2 <= room is |v| <= t <= s, for s = sqrt(room). That has a multiplier even where there is no
+ * room. Returns the tangent of t^2 at s, with which the row keeps the multiplier of the squares. */
+static hr_node bound_lone_squares(hr_rewriter *r, hr_squares squares, hr_node room) {
+    hr_graph *graph = r->graph;
+    hr_node *members = HR_NEW(r->scratch, hr_node, squares.count + 1), sum = HR_ZERO;
+    for (int k = 0; k < squares.count; k++) {
+        members[k + 1] = squares.items[k];
+        sum = hr_add(graph, sum, hr_square(graph, squares.items[k]));
+    }
+    hr_stage *stage = hr_stage_for(r, sum);
+    hr_node t = hr_new_column(r, stage, hr_unary(graph, HR_OP_SQRT, sum), HR_MINUS_INFINITY);
+    members[0] = t;
+    hr_add_cone(r->problem, stage,
+                (hr_cone){r->where, HR_CONE_SECOND_ORDER, members, squares.count + 1});
+    hr_release(members);
+    hr_node offset = hr_select(graph, hr_binary(graph, HR_OP_LESS, room, HR_INFINITY),
+                               hr_binary(graph, HR_OP_MAX, room, HR_ZERO), HR_ZERO);
+    return hr_sub(graph, hr_mul(graph, hr_times(graph, 2, root_of_room(graph, room)), t), offset);
+}
+
+/* The cone for |v|^2 <= scale * t is best conditioned where t = scale. Beside other terms, the room
+ * only tells what is large. */
+static hr_node bound_squares(hr_rewriter *r, hr_squares squares, hr_node room) {
+    hr_graph *graph = r->graph;
+    hr_node scale = hr_binary(graph, HR_OP_MAX, root_of_room(graph, room), HR_ONE);
+    return hr_mul(graph, scale, hr_bound_squares(r, squares.items, squares.count, scale));
 }
 
 static hr_node rewrite_row(hr_rewriter *r, hr_stage *stage, hr_node node, hr_node limit) {
@@ -76,9 +100,9 @@ static hr_node rewrite_row(hr_rewriter *r, hr_stage *stage, hr_node node, hr_nod
     hr_squares squares = hr_as_squares(r, sorted.products);
     hr_node terms = hr_add(graph, sorted.terms, squares.rest);
     if (squares.count) {
-        hr_node scale = cone_scale(r, hr_sub(graph, limit, sorted.constant), terms == HR_ZERO);
-        hr_node bound = hr_bound_squares(r, squares.items, squares.count, scale);
-        terms = hr_add(graph, terms, hr_mul(graph, scale, bound));
+        hr_node room = hr_sub(graph, limit, sorted.constant);
+        terms = terms == HR_ZERO ? bound_lone_squares(r, squares, room)
+                                 : hr_add(graph, terms, bound_squares(r, squares, room));
     }
     hr_release(squares.items);
     hr_release(sorted.products.squares);

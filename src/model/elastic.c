@@ -4,13 +4,16 @@
 
 #include "model/algebra.h"
 
+static const double BEYOND_REACH = 100;
+
 static hr_node add_violation(hr_problem *problem, hr_stage *stage, const char *name) {
     hr_node violation = hr_add_column(problem, stage, name, HR_ZERO, HR_INFINITY);
     stage->cost = hr_add(problem->graph, stage->cost, violation);
     return violation;
 }
 
-void hr_widen_cone(hr_problem *problem, hr_cone *cone, hr_node amount) {
+/* Adds `amount` times the cone's identity element to its members. */
+static void widen_cone(hr_problem *problem, hr_cone *cone, hr_node amount) {
     hr_node *members = HR_COPY(problem->pool, cone->members, cone->size);
     int end = cone->kind == HR_CONE_SEMIDEFINITE ? cone->size : 1;
     for (int diagonal = 0, row = 0; diagonal < end; diagonal += ++row + 1)
@@ -31,7 +34,7 @@ void hr_make_elastic(hr_problem *problem, hr_stage *stage) {
     }
     for (int c = 0; c < stage->cone_count; c++) {
         hr_cone *cone = &stage->cones[c];
-        hr_widen_cone(problem, cone, add_violation(problem, stage, cone->name));
+        widen_cone(problem, cone, add_violation(problem, stage, cone->name));
     }
 }
 
@@ -54,11 +57,26 @@ static hr_node add_magnitude(hr_graph *graph, hr_node sum, hr_node value) {
     return hr_add(graph, sum, hr_select(graph, finite, size, HR_ZERO));
 }
 
-/* 1 + the sizes of a row's finite sides and of its terms that hold none of the stage's columns. */
-static hr_node row_size(hr_problem *problem, const hr_stage *stage, hr_row row, bool x_is_given) {
+static hr_node row_unit(hr_graph *graph, const hr_sum *sum, double reach) {
+    if (isinf(reach) || !hr_sum_is_affine(graph, sum))
+        return HR_ONE;
+    hr_node slopes = HR_ZERO;
+    for (int t = 0; t < sum->count; t++)
+        slopes = hr_add(graph, slopes, hr_unary(graph, HR_OP_ABS, sum->terms[t].coefficient));
+    hr_node far = hr_times(graph, BEYOND_REACH * reach, slopes);
+    return hr_select(graph, slopes, hr_binary(graph, HR_OP_MIN, far, HR_ONE), HR_ONE);
+}
+
+static double cone_unit(double reach) {
+    return fmin(BEYOND_REACH * reach, 1);
+}
+
+static hr_node row_size(hr_problem *problem, const hr_stage *stage, hr_row row, double reach,
+                        bool x_is_given) {
     hr_graph *graph = problem->graph;
     hr_sum sum = hr_split_sum(problem->pool, graph, row.body, HR_USES_VARIABLES);
-    hr_node size = add_magnitude(graph, add_magnitude(graph, HR_ONE, row.lower), row.upper);
+    hr_node size = add_magnitude(graph, row_unit(graph, &sum, reach), row.lower);
+    size = add_magnitude(graph, size, row.upper);
     size = add_magnitude(graph, size, sum.constant);
     for (int t = 0; t < sum.count && x_is_given && stage == &problem->second; t++)
         if (!hr_uses(graph, sum.terms[t].atom, HR_USES_RECOURSE))
@@ -68,11 +86,18 @@ static hr_node row_size(hr_problem *problem, const hr_stage *stage, hr_row row, 
     return size;
 }
 
-void hr_divide_by_size(hr_problem *problem, hr_stage *stage, bool x_is_given) {
+void hr_divide_by_size(hr_problem *problem, hr_stage *stage, double reach, bool x_is_given) {
     hr_graph *graph = problem->graph;
+    for (int c = 0; c < stage->cone_count; c++) {
+        hr_cone *cone = &stage->cones[c];
+        hr_node *members = HR_NEW(problem->pool, hr_node, cone->size);
+        for (int k = 0; k < cone->size; k++)
+            members[k] = hr_times(graph, 1 / cone_unit(reach), cone->members[k]);
+        cone->members = members;
+    }
     for (int i = 0; i < stage->row_count; i++) {
         hr_row *row = &stage->rows[i];
-        hr_node rate = hr_div(graph, HR_ONE, row_size(problem, stage, *row, x_is_given));
+        hr_node rate = hr_div(graph, HR_ONE, row_size(problem, stage, *row, reach, x_is_given));
         hr_node *parts[] = {&row->lower, &row->body, &row->upper};
         for (int k = 0; k < HR_LENGTH(parts); k++)
             if (*parts[k] != HR_INFINITY && *parts[k] != HR_MINUS_INFINITY)
@@ -80,16 +105,16 @@ void hr_divide_by_size(hr_problem *problem, hr_stage *stage, bool x_is_given) {
     }
 }
 
-void hr_widen_constraints(hr_problem *problem, hr_stage *stage, hr_node share) {
+void hr_widen_constraints(hr_problem *problem, hr_stage *stage, double reach, hr_node share) {
     hr_graph *graph = problem->graph;
     for (int i = 0; i < stage->row_count; i++) {
         hr_row *row = &stage->rows[i];
-        hr_node width = hr_mul(graph, share, row_size(problem, stage, *row, true));
+        hr_node width = hr_mul(graph, share, row_size(problem, stage, *row, reach, true));
         row->lower = hr_sub(graph, row->lower, width);
         row->upper = hr_add(graph, row->upper, width);
     }
     for (int c = 0; c < stage->cone_count; c++)
-        hr_widen_cone(problem, &stage->cones[c], share);
+        widen_cone(problem, &stage->cones[c], hr_times(graph, cone_unit(reach), share));
 }
 
 static hr_node worse_crossing(hr_graph *graph, hr_node worst, hr_node lower, hr_node upper) {

@@ -8,17 +8,15 @@
  * stage's cost. Bounds stay firm, and rows keep their numbers. */
 void hr_make_elastic(hr_problem *problem, hr_stage *stage);
 
-/* Adds `amount` times the cone's identity element to its members. */
-void hr_widen_cone(hr_problem *problem, hr_cone *cone, hr_node amount);
-
 /* The same for the mean rows, adding to the first stage's columns and cost. */
 void hr_make_means_elastic(hr_problem *problem);
 
-/* A row's size is 1 plus that of its sides and its constant, and of its terms in x when x is given.
- * The first divides each row by its size, so that violations are relative ones. The second moves
- * each side outward by `share` of it, with x given, and widens each cone by `share`. */
-void hr_divide_by_size(hr_problem *problem, hr_stage *stage, bool x_is_given);
-void hr_widen_constraints(hr_problem *problem, hr_stage *stage, hr_node share);
+/* A row's size is that of its sides and its constant, of its terms in x when x is given, and one
+ * unit. The unit is 1, unless the row is smaller than that with its variables at a hundred times
+ * `reach` (of hr_units). The first divides each row by its size, and each cone by its unit, so that
+ * violations are relative ones. The second widens them by `share` of the same, with x given. */
+void hr_divide_by_size(hr_problem *problem, hr_stage *stage, double reach, bool x_is_given);
+void hr_widen_constraints(hr_problem *problem, hr_stage *stage, double reach, hr_node share);
 
 /* The most by which a column's or a row's lower bound exceeds its upper one, or zero. */
 hr_node hr_worst_crossing(hr_problem *problem, const hr_stage *stage);

@@ -42,6 +42,7 @@ typedef struct {
     hr_cone_kind kind;
     const hr_node *members;
     int size;
+    bool rotated; /* members 0 and 1 are a + b and a - b, which bounds a sum of squares by 4 a b */
 } hr_cone;
 
 /* weight * shape(column): the column is an added one unless the argument was a plain variable. */

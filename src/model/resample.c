@@ -156,3 +156,18 @@ hr_scenarios *hr_scenarios_slice(hr_pool *pool, const hr_team *team, const hr_sc
     }
     return picked_set(pool, team, p);
 }
+
+/* One from each stretch, at a place that no period of an enumeration follows. */
+double *hr_scenarios_glimpse(hr_pool *pool, const hr_team *team, const hr_scenarios *from,
+                             int *count) {
+    *count = from->count < *count ? (int)from->count : *count;
+    double *rows = HR_NEW(pool, double, (int64_t)*count * from->width);
+    for (int64_t k = 0; k < *count; k++) {
+        int64_t begin = k * from->count / *count, end = (k + 1) * from->count / *count;
+        int64_t s = begin + (int64_t)(fmod(0.6180339887 * (double)k, 1) * (double)(end - begin));
+        if (s >= from->begin && s < from->end)
+            from->read(from, s, rows + k * from->width);
+    }
+    hr_team_sum(team, rows, *count * from->width);
+    return rows;
+}

@@ -84,6 +84,11 @@ hr_scenarios *hr_scenarios_slice(hr_pool *pool, const hr_team *team, const hr_sc
 /* The values of scenario s, on every rank. Collective. */
 double *hr_scenarios_fetch(hr_pool *pool, const hr_team *team, const hr_scenarios *from, int64_t s);
 
+/* The values of up to *count scenarios from all over a set, row after row, on every rank. Sets
+ * *count to their number. Collective. */
+double *hr_scenarios_glimpse(hr_pool *pool, const hr_team *team, const hr_scenarios *from,
+                             int *count);
+
 /* The mean of each value over a set. Collective. */
 double *hr_scenarios_mean(hr_pool *pool, const hr_team *team, const hr_scenarios *scenarios);
 

@@ -195,7 +195,8 @@ hr_node hr_bound_squares(hr_rewriter *r, const hr_node *items, int count, hr_nod
     hr_node bound = hr_new_column(r, stage, least, HR_MINUS_INFINITY);
     members[0] = hr_add(graph, bound, divisor);
     members[1] = hr_sub(graph, bound, divisor);
-    hr_add_cone(r->problem, stage, (hr_cone){r->where, HR_CONE_SECOND_ORDER, members, count + 2});
+    hr_add_cone(r->problem, stage,
+                (hr_cone){r->where, HR_CONE_SECOND_ORDER, members, count + 2, true});
     hr_release(members);
     return bound;
 }

@@ -1,15 +1,25 @@
 #include "model/claims.h"
 
+#include <string.h>
+
 static const char *first_of(const char *a, const char *b) {
     return a ? a : b;
+}
+
+/* A second complaint, with "it" for its place and term if the first has named them. */
+static const char *after_same_term(hr_pool *pool, const char *first, const char *second) {
+    const char *end = strstr(second, "` ");
+    bool is_same = end && !strncmp(first, second, (size_t)(end - second) + 1);
+    return is_same ? hr_format(pool, "it%s", end + 1) : second;
 }
 
 void hr_conclude(hr_pool *pool, hr_structure *s) {
     const char *const *lost = s->claims->lost;
     s->obstacle = first_of(lost[HR_LOSS_FORM], lost[HR_LOSS_LIFT]);
     if (!s->obstacle && lost[HR_LOSS_SMOOTH] && lost[HR_LOSS_SECOND_CONCAVE])
-        s->obstacle = hr_format(pool, "%s, which only a cost that is concave in it may have; %s",
-                                lost[HR_LOSS_SMOOTH], lost[HR_LOSS_SECOND_CONCAVE]);
+        s->obstacle = hr_format(
+            pool, "%s, which only a cost that is concave in it may have; %s", lost[HR_LOSS_SMOOTH],
+            after_same_term(pool, lost[HR_LOSS_SMOOTH], lost[HR_LOSS_SECOND_CONCAVE]));
     if (s->obstacle) {
         *s = (hr_structure){s->written,       NULL,         s->obstacle,        s->nonsmooth,
                             s->has_penalties, s->has_means, .claims = s->claims};

@@ -45,13 +45,22 @@ static void assert_within(const hr_problem *problem, hr_row row, const hr_leaves
     assert_true(body <= value_at(problem, row.upper, leaves) + 1e-9);
 }
 
-/* The named rows keep their values, and all that was added holds. */
+/* A named row keeps its value, but for squares q under a number r alone: 2 sqrt(q r) - r. */
+static void check_row(const hr_structure *s, hr_row row, hr_row written, const hr_leaves *leaves) {
+    double made = value_at(s->problem, row.body, leaves);
+    double q = value_at(s->written, written.body, leaves);
+    if (fabs(made - q) <= 1e-9)
+        return;
+    double r = value_at(s->written, q > 0 ? written.upper : written.lower, leaves);
+    assert_near(made, copysign(2 * sqrt(q * r), q) - r, 1e-9);
+}
+
+/* The named rows mean the same, and all that was added holds. */
 static void check_stage(const hr_structure *s, const hr_stage *stage, const hr_stage *written,
                         const hr_leaves *leaves) {
     const hr_problem *problem = s->problem;
     for (int i = 0; i < written->row_count; i++)
-        assert_near(value_at(problem, stage->rows[i].body, leaves),
-                    value_at(s->written, written->rows[i].body, leaves), 1e-9);
+        check_row(s, stage->rows[i], written->rows[i], leaves);
     for (int i = written->row_count; i < stage->row_count; i++)
         assert_within(problem, stage->rows[i], leaves);
     for (int j = written->column_count; j < stage->column_count; j++) {

@@ -1,0 +1,167 @@
+#include "method/audit.h"
+
+#include "method/basis.h"
+#include "method/newton.h"
+#include "method/repair.h"
+#include "method/restore.h"
+#include "method/survey.h"
+
+enum {
+    MOST_SCENARIOS = 2000,
+    LEAST_SCENARIOS = 8,
+    MOST_NODES = 100000, /* columns, rows and cone members, over the sample */
+};
+
+static const double NEWTON_ERROR = 3e-7;
+static const double EDGE_ERROR = 1e-4; /* what an objective may gain from violations that pass */
+static const double TIGHTER = 1e-2;
+
+typedef struct {
+    const hr_task *task;
+    double tolerance;
+    bool whole;      /* newton had all the scenarios */
+    hr_answer rival; /* newton's; its objective is one over all scenarios, or NAN */
+    double least_size;
+} audit;
+
+static const hr_scenarios *draw_sample(const hr_task *task, uint64_t seed) {
+    const hr_stage *second = &task->problem->second;
+    double nodes = 1.0 + second->column_count + second->row_count;
+    for (int c = 0; c < second->cone_count; c++)
+        nodes += second->cones[c].size;
+    int64_t count = (int64_t)fmin(fmax(MOST_NODES / nodes, LEAST_SCENARIOS), MOST_SCENARIOS);
+    return hr_scenarios_subsample(task->pool, task->team, task->scenarios, count, seed);
+}
+
+/* The true objective of the nearest feasible decision; NAN if none is found. */
+static double value_on(const hr_task *task, const hr_scenarios *scenarios, const double *first) {
+    hr_task part = *task;
+    part.pool = hr_pool_child(task->pool);
+    part.scenarios = scenarios;
+    hr_answer point = hr_empty_answer();
+    point.first = HR_COPY(part.pool, first, task->problem->first.column_count);
+    hr_restore(hr_restorer_create(part.pool, &part), &point);
+    hr_pool_free(part.pool);
+    return point.objective;
+}
+
+/* A subsample's decision costs a pass over all scenarios only if it wins on a second subsample. */
+static double value_if_promising(const hr_task *task, const double *rival, const double *first) {
+    const hr_scenarios *fresh = draw_sample(task, task->seed + 2);
+    bool loses = value_on(task, fresh, rival) >= value_on(task, fresh, first);
+    return loses ? NAN : value_on(task, task->scenarios, rival);
+}
+
+static audit open_audit(const hr_task *task, const hr_answer *answer) {
+    hr_task small = *task;
+    small.scenarios = draw_sample(task, task->seed + 1);
+    small.tolerance = 0;
+    small.iterations = 0;
+    small.checkpoint = NULL;
+    small.wants_recourse = false;
+    audit a = {task, task->tolerance, small.scenarios == task->scenarios,
+               hr_newton_quietly(&small)};
+    a.least_size =
+        1e-3 * hr_measure_units(task->pool, task->team, task->problem, task->scenarios).cost;
+    if (!a.whole && isfinite(a.rival.objective))
+        a.rival.objective = value_if_promising(task, a.rival.first, answer->first);
+    return a;
+}
+
+/* How far the answer's objective lies above the rival's, relative to their size. */
+static double excess_of(const audit *a, const hr_answer *answer) {
+    double first = hr_first_cost(a->task->problem, answer->first);
+    double terms = fabs(first) + fabs(answer->objective - first);
+    double size = fmax(fabs(answer->objective), fmax(1e-2 * terms, a->least_size));
+    return (answer->objective - a->rival.objective) / size;
+}
+
+static bool knows_optimum(const audit *a) {
+    return a->whole && a->rival.verdict == HR_VERDICT_OPTIMAL;
+}
+
+/* Why the answer is not optimal; NULL if nothing speaks against it. */
+static const char *find_flaw(const audit *a, const hr_answer *answer) {
+    double excess = excess_of(a, answer);
+    if (a->rival.verdict == HR_VERDICT_INFEASIBLE)
+        return "the decision seems feasible, but a check with newton finds that none is";
+    if (excess > 2 * a->tolerance + NEWTON_ERROR)
+        return "the iteration settled, but a check finds a better decision; use newton, or rescale "
+               "and centre the data";
+    if (knows_optimum(a) && -excess > fmax(2 * a->tolerance, EDGE_ERROR))
+        return "the objective is better than a check with newton finds possible; use newton, or "
+               "rescale and centre the data";
+    return NULL;
+}
+
+/* A method that could not show its own decision optimal may be right all the same. */
+static void vouch_for(const audit *a, hr_answer *answer) {
+    double gap = fabs(excess_of(a, answer)) + a->rival.residuals.gap;
+    if (!knows_optimum(a) || !(gap <= a->tolerance) ||
+        !(answer->residuals.primal <= fmax(a->tolerance, 1e-8)))
+        return;
+    answer->verdict = HR_VERDICT_OPTIMAL;
+    answer->message = NULL;
+    answer->residuals.dual = a->rival.residuals.dual;
+    answer->residuals.gap = gap;
+    answer->duals = a->rival.duals;
+}
+
+static void judge(const audit *a, hr_answer *answer) {
+    if (answer->verdict == HR_VERDICT_FAILED && isfinite(answer->objective)) {
+        vouch_for(a, answer);
+    } else if (answer->verdict == HR_VERDICT_OPTIMAL) {
+        answer->message = find_flaw(a, answer);
+        answer->verdict = answer->message ? HR_VERDICT_FAILED : HR_VERDICT_OPTIMAL;
+    }
+}
+
+/* A slope that passed for none may not pass a tighter test. */
+static void try_tighter(const audit *a, hr_solver *solve, hr_answer *answer) {
+    hr_task again = *a->task;
+    again.tolerance *= TIGHTER;
+    again.checkpoint = NULL;
+    hr_answer next = solve(&again);
+    judge(a, &next);
+    answer->iterations = next.iterations += answer->iterations;
+    if (next.verdict == HR_VERDICT_OPTIMAL)
+        *answer = next;
+    else if (hr_is_stopped(a->task))
+        answer->verdict = HR_VERDICT_LIMIT;
+}
+
+static void check_answer(const hr_task *task, hr_solver *solve, hr_answer *answer) {
+    bool claimed = answer->verdict == HR_VERDICT_OPTIMAL;
+    if (!claimed && (answer->verdict != HR_VERDICT_FAILED || !isfinite(answer->objective)))
+        return;
+    audit a = open_audit(task, answer);
+    bool is_proof =
+        a.rival.verdict == HR_VERDICT_INFEASIBLE || a.rival.verdict == HR_VERDICT_UNBOUNDED;
+    if (a.whole && is_proof) {
+        a.rival.iterations = answer->iterations;
+        *answer = a.rival;
+    } else if (hr_is_stopped(task) && !knows_optimum(&a)) {
+        answer->verdict = HR_VERDICT_LIMIT;
+    } else {
+        judge(&a, answer);
+        if (claimed && answer->verdict == HR_VERDICT_FAILED)
+            try_tighter(&a, solve, answer);
+    }
+}
+
+static hr_answer solve_and_check(const hr_task *task, hr_solver *solve) {
+    hr_task repaired = hr_task_with(task, hr_repair_in_advance(task));
+    hr_answer answer = solve(&repaired);
+    if (task->problem->convex)
+        check_answer(&repaired, solve, &answer);
+    return answer;
+}
+
+hr_answer hr_solve_audited(const hr_task *task, double tolerance, hr_solver *solve) {
+    hr_task exact = *task;
+    exact.tolerance = task->tolerance > 0 ? task->tolerance : tolerance;
+    hr_basis *basis = hr_change_basis(&exact);
+    hr_answer answer = solve_and_check(&exact, solve);
+    hr_leave_basis(basis, answer.first);
+    return answer;
+}

@@ -1,0 +1,18 @@
+/* A change of first-stage variables for a convex model whose columns are nearly parallel, as those
+ * of 1, year and year^2 are. No scaling mends that: along the valley between such columns the slope
+ * is too slight for any test, though the objective falls far. */
+#ifndef HR_METHOD_BASIS_H
+#define HR_METHOD_BASIS_H
+
+#include "method/method.h"
+
+typedef struct hr_basis hr_basis;
+
+/* Rewrites the task's problem and start in variables that have no such valley. NULL, with the task
+ * as it was, if its own will do. Collective. */
+hr_basis *hr_change_basis(hr_task *task);
+/* Turns a decision back into the model's variables, and frees the basis with its problem. Either
+ * may be NULL. */
+void hr_leave_basis(hr_basis *basis, double *first);
+
+#endif

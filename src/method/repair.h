@@ -1,0 +1,33 @@
+/* What a linked solve's last point shows of how its problem was written; see model/recast.h. */
+#ifndef HR_METHOD_REPAIR_H
+#define HR_METHOD_REPAIR_H
+
+#include "engine/linked.h"
+#include "method/method.h"
+
+bool hr_has_rotated_cone(const hr_problem *problem);
+
+/* For each cone of both stages in turn, the factor for hr_balance_cone that suits the point; 1 for
+ * one that is near enough, or not rotated. `first` is the point's x. Collective. */
+double *hr_find_imbalance(const hr_task *task, hr_linked *linked, const double *first);
+/* Applies such factors. False if all are 1. */
+bool hr_balance_cones(hr_problem *problem, const double *factors);
+
+typedef struct {
+    const hr_problem *problem; /* with its zeros pinned; NULL if no scenario can have one */
+    bool seen;                 /* a glimpse of the scenarios has one */
+} hr_pins;
+
+/* Collective. */
+hr_pins hr_find_pins(const hr_task *task);
+
+/* The task's problem for a method that cannot try again: with its zeros pinned, and its cones
+ * balanced by solves on a few scenarios. Most problems come back themselves. Collective. */
+const hr_problem *hr_repair_in_advance(const hr_task *task);
+
+/* Whether rounding in the costs' expanded squares could spoil a solve's objective by more than the
+ * tolerance. It reads a few scenarios, and visits all only where the data are large. Collective. */
+bool hr_squares_cancel(const hr_task *task, hr_linked *linked, const hr_linked_result *result,
+                       double tolerance);
+
+#endif

@@ -1,0 +1,184 @@
+/* The bounds that a stage's rows imply, as expressions in the random values, so that each scenario
+ * gets its own. */
+#include "model/pieces.h"
+#include "model/recast.h"
+
+enum {
+    ROUNDS = 3, /* the longest chain of rows that is followed */
+};
+
+typedef struct {
+    hr_node lower, upper;
+} interval;
+
+typedef struct {
+    hr_pool *pool;
+    hr_problem *problem;
+    hr_graph *graph;
+    unsigned variables;
+    interval *first, *second; /* of the columns */
+} implied;
+
+static interval *interval_of(const implied *m, hr_node leaf) {
+    const hr_expression *e = &m->graph->nodes[leaf];
+    return (e->op == HR_OP_FIRST ? m->first : m->second) + e->index;
+}
+
+static hr_node is_positive(hr_graph *graph, hr_node a) {
+    return hr_binary(graph, HR_OP_LESS, HR_ZERO, a);
+}
+
+static hr_node is_negative(hr_graph *graph, hr_node a) {
+    return hr_binary(graph, HR_OP_LESS, a, HR_ZERO);
+}
+
+/* The least value of sign * term, which is zero for a zero coefficient whatever the bounds. */
+static hr_node least_term(const implied *m, int sign, hr_term term) {
+    hr_graph *graph = m->graph;
+    if (graph->nodes[term.atom].op >= HR_LEAF_KINDS)
+        return hr_select(graph, term.coefficient, HR_MINUS_INFINITY, HR_ZERO);
+    interval range = *interval_of(m, term.atom);
+    hr_node a = hr_times(graph, sign, term.coefficient);
+    hr_node end = hr_select(graph, is_positive(graph, a), range.lower, range.upper);
+    return hr_select(graph, a, hr_mul(graph, a, end), HR_ZERO);
+}
+
+static hr_node add_least(hr_graph *graph, hr_node a, hr_node b) {
+    return a == HR_MINUS_INFINITY || b == HR_MINUS_INFINITY ? HR_MINUS_INFINITY
+                                                            : hr_add(graph, a, b);
+}
+
+/* Narrows a column by a * column <= room. */
+static void narrow(hr_graph *graph, interval *range, hr_node a, hr_node room) {
+    hr_node limit = hr_div(graph, room, a);
+    hr_node upper = hr_select(graph, is_positive(graph, a), limit, HR_INFINITY);
+    hr_node lower = hr_select(graph, is_negative(graph, a), limit, HR_MINUS_INFINITY);
+    if (upper != HR_INFINITY)
+        range->upper = hr_binary(graph, HR_OP_MIN, range->upper, upper);
+    if (lower != HR_MINUS_INFINITY)
+        range->lower = hr_binary(graph, HR_OP_MAX, range->lower, lower);
+}
+
+/* In sign * sum <= sign * side, each term has the room that the least of the others leave. */
+static void follow_side(const implied *m, hr_op kind, const hr_sum *sum, int sign, hr_node side) {
+    hr_graph *graph = m->graph;
+    if (side == HR_INFINITY || side == HR_MINUS_INFINITY)
+        return;
+    hr_node *later = HR_NEW(m->pool, hr_node, sum->count + 1);
+    for (int t = sum->count - 1; t >= 0; t--)
+        later[t] = add_least(graph, later[t + 1], least_term(m, sign, sum->terms[t]));
+    hr_node earlier = hr_times(graph, sign, hr_sub(graph, sum->constant, side));
+    for (int t = 0; t < sum->count; t++) {
+        hr_term term = sum->terms[t];
+        hr_node others = add_least(graph, earlier, later[t + 1]);
+        earlier = add_least(graph, earlier, least_term(m, sign, term));
+        if (others != HR_MINUS_INFINITY && graph->nodes[term.atom].op == kind)
+            narrow(graph, interval_of(m, term.atom), hr_times(graph, sign, term.coefficient),
+                   hr_times(graph, -1, others));
+    }
+    hr_release(later);
+}
+
+static void follow_rows(const implied *m, const hr_stage *stage) {
+    hr_op kind = stage == &m->problem->first ? HR_OP_FIRST : HR_OP_RECOURSE;
+    for (int k = 0; k < ROUNDS * stage->row_count; k++) {
+        hr_row row = stage->rows[k % stage->row_count];
+        hr_sum sum = hr_split_sum(m->pool, m->graph, row.body, m->variables);
+        follow_side(m, kind, &sum, 1, row.upper);
+        follow_side(m, kind, &sum, -1, row.lower);
+        hr_release(sum.terms);
+    }
+}
+
+static hr_node greatest_value(const implied *m, hr_node affine) {
+    hr_sum sum = hr_split_sum(m->pool, m->graph, affine, m->variables);
+    hr_node least = hr_times(m->graph, -1, sum.constant);
+    for (int t = 0; t < sum.count; t++)
+        least = add_least(m->graph, least, least_term(m, -1, sum.terms[t]));
+    return hr_times(m->graph, -1, least);
+}
+
+static hr_node pin_column(hr_graph *graph, hr_column *column, interval range) {
+    hr_node held = hr_binary(graph, HR_OP_LESS_EQUAL, range.upper, column->lower);
+    if (held == HR_ZERO || range.upper == column->upper || column->lower == HR_MINUS_INFINITY)
+        return HR_ZERO;
+    column->upper = hr_select(
+        graph, held, hr_binary(graph, HR_OP_MIN, column->lower, column->upper), column->upper);
+    return held;
+}
+
+/* The factor that makes the greatest values of a and b equal, where both are finite. */
+static hr_node balancing_factor(hr_graph *graph, const hr_node most[2]) {
+    hr_node ratio = hr_div(graph, most[0], most[1]);
+    hr_node usable =
+        hr_mul(graph, is_positive(graph, ratio), hr_binary(graph, HR_OP_LESS, ratio, HR_INFINITY));
+    return hr_select(graph, usable, hr_unary(graph, HR_OP_SQRT, ratio), HR_ONE);
+}
+
+/* Where a cannot be positive, |v|^2 <= 4 a b is |v| <= a with b >= 0; and likewise for b. */
+static hr_node pin_cone(const implied *m, hr_stage *stage, hr_cone *cone) {
+    hr_graph *graph = m->graph;
+    hr_node sides[2], most[2], held[2];
+    hr_cone_sides(graph, cone, sides);
+    for (int k = 0; k < 2; k++) {
+        most[k] = greatest_value(m, sides[k]);
+        held[k] = hr_binary(graph, HR_OP_LESS_EQUAL, most[k], HR_ZERO);
+    }
+    if (held[0] == HR_ZERO && held[1] == HR_ZERO)
+        return HR_ZERO;
+    if (m->variables == HR_USES_RECOURSE)
+        hr_balance_cone(m->problem, cone, balancing_factor(graph, most));
+    hr_node *members = HR_COPY(m->problem->pool, cone->members, cone->size);
+    for (int k = 0; k < 2; k++) {
+        members[0] = hr_select(graph, held[k], sides[k], members[0]);
+        members[1] = hr_select(graph, held[k], HR_ZERO, members[1]);
+        hr_node floor =
+            hr_select(graph, hr_add(graph, held[0], held[1]), HR_ZERO, HR_MINUS_INFINITY);
+        hr_sum side = hr_split_sum(m->pool, graph, sides[k], HR_USES_VARIABLES);
+        if (side.count)
+            hr_add_row(m->problem, stage,
+                       (hr_row){cone->name, floor, hr_join_sum(graph, &side), HR_INFINITY});
+    }
+    cone->members = members;
+    return hr_add(graph, held[0], held[1]);
+}
+
+static hr_node pin_stage(const implied *m, hr_stage *stage, const interval *ranges) {
+    const bool *smooth = hr_smooth_columns(m->pool, m->problem, stage);
+    bool any = false;
+    hr_node pins = HR_ZERO;
+    for (int j = 0; j < stage->column_count; j++)
+        any |= smooth[j];
+    for (int c = 0; c < stage->cone_count; c++)
+        any |= stage->cones[c].rotated;
+    if (any)
+        follow_rows(m, stage);
+    for (int j = 0; j < stage->column_count; j++)
+        if (smooth[j])
+            pins = hr_add(m->graph, pins, pin_column(m->graph, &stage->columns[j], ranges[j]));
+    for (int c = 0; c < stage->cone_count; c++)
+        if (stage->cones[c].rotated)
+            pins = hr_add(m->graph, pins, pin_cone(m, stage, &stage->cones[c]));
+    return pins;
+}
+
+static interval *own_bounds(hr_pool *pool, const hr_stage *stage) {
+    interval *ranges = HR_NEW(pool, interval, stage->column_count);
+    for (int j = 0; j < stage->column_count; j++)
+        ranges[j] = (interval){stage->columns[j].lower, stage->columns[j].upper};
+    return ranges;
+}
+
+hr_node hr_pin_zeros(hr_problem *problem, bool x_is_given) {
+    hr_pool *pool = hr_pool_child(problem->pool);
+    implied m = {pool,
+                 problem,
+                 problem->graph,
+                 x_is_given ? HR_USES_RECOURSE : HR_USES_VARIABLES,
+                 own_bounds(pool, &problem->first),
+                 own_bounds(pool, &problem->second)};
+    hr_node first = x_is_given ? HR_ZERO : pin_stage(&m, &problem->first, m.first);
+    hr_node second = pin_stage(&m, &problem->second, m.second);
+    hr_pool_free(pool);
+    return hr_add(problem->graph, first, second);
+}

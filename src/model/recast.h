@@ -1,0 +1,31 @@
+/* Other ways to write a problem in the engine's form, with the same solutions and better numerics.
+ * Each edits the problem, and keeps the numbers of its columns and rows. */
+#ifndef HR_MODEL_RECAST_H
+#define HR_MODEL_RECAST_H
+
+#include "model/problem.h"
+
+/* Where the rows hold sqrt(y) or y^2 at zero, no multiplier exists, and an interior-point method
+ * cannot end. In just those scenarios, this fixes such a y by its bounds, and turns a bound on
+ * squares into one on their root. When x is given, it counts as data, and the room that it leaves
+ * also balances each rotated cone. Returns the number of zeros that a scenario has so held. */
+hr_node hr_pin_zeros(hr_problem *problem, bool x_is_given);
+
+/* The a and b of a rotated cone. */
+void hr_cone_sides(hr_graph *graph, const hr_cone *cone, hr_node sides[2]);
+/* Replaces them by a / factor and b * factor. The cone is best conditioned where they are equal. */
+void hr_balance_cone(hr_problem *problem, hr_cone *cone, hr_node factor);
+
+/* The factor that suits a point, as an expression in the variables; NAN or zero if it tells none.
+ */
+hr_node hr_cone_imbalance(hr_graph *graph, const hr_cone *cone);
+/* A measured imbalance as a factor to apply: within sensible limits, and 1 if it is small. */
+double hr_balancing_factor(double imbalance);
+
+/* The engine multiplies squares out. This is the size of the terms which that makes of the costs'
+ * squares of sums. A lone y is left out, as it can cancel only against terms that are as large. */
+hr_node hr_expanded_size(hr_problem *problem);
+/* Gives each such sum a column, so that nothing cancels. False if there is none. */
+bool hr_lift_squares(hr_problem *problem);
+
+#endif
