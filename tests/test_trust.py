@@ -70,7 +70,7 @@ def test_tiny_data_can_be_infeasible(hedgerow, write, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(("amount", "price"), [(1e-5, 1e-9), (1e-9, 1e-9), (1e-9, 1e9)])
+@pytest.mark.parametrize(("amount", "price"), [(1e-5, 1e-9), (1e-9, 1e-9), (1e-9, 1), (1e-9, 1e9)])
 def test_a_newsvendor_in_tiny_units(hedgerow, write, method, amount, price):
     model = f"""{D} var x >= 0; recourse y >= 0; minimize o: {price} * (x - E[3 * y]);
         subject to a: y <= x; subject to b: y <= {amount} * d;"""
@@ -135,6 +135,11 @@ ZEROS = {
         "subject to a: z <= y; subject to b: y <= d * x;",
         1,
     ),
+    "norm": (
+        "var x >= 0; recourse y; recourse z; maximize o: E[3 * y + 4 * z] - x^2;"
+        "subject to a: norm2(y, z) <= d * x;",
+        1.5625,
+    ),
     "square under x": (
         "var x >= 0; recourse y; maximize o: E[4 * y] - x; subject to a: y^2 <= d * x;",
         1,
@@ -144,7 +149,8 @@ ZEROS = {
 
 @pytest.mark.parametrize(
     ("name", "method"),
-    [(name, "newton") for name in ZEROS] + [("root", method) for method in METHODS[1:]],
+    [(name, "newton") for name in ZEROS]
+    + [(name, method) for name in ("root", "norm") for method in METHODS[1:]],
 )
 def test_a_term_held_at_zero(hedgerow, write, name, method):
     model, optimum = ZEROS[name]

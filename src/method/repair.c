@@ -110,7 +110,7 @@ static bool balance_by_pilot(const hr_task *task, hr_problem *problem) {
 
 const hr_problem *hr_repair_in_advance(const hr_task *task) {
     bool has_cone = hr_has_rotated_cone(task->problem);
-    if (!has_cone && !task->structure->has_smooth)
+    if (!task->structure->has_smooth && !task->structure->has_second_order)
         return task->problem;
     hr_problem *problem = hr_problem_copy(task->pool, task->problem);
     for (int k = 0; k < PILOTS && has_cone; k++)
@@ -138,7 +138,7 @@ static double rough_mean(const hr_task *task, hr_problem *problem, hr_node node,
 }
 
 hr_pins hr_find_pins(const hr_task *task) {
-    if (!task->structure->has_smooth && !hr_has_rotated_cone(task->problem))
+    if (!task->structure->has_smooth && !task->structure->has_second_order)
         return (hr_pins){0};
     hr_problem *problem = hr_problem_copy(hr_pool_child(task->pool), task->problem);
     hr_node held = hr_pin_zeros(problem, false);

@@ -115,32 +115,42 @@ static hr_node balancing_factor(hr_graph *graph, const hr_node most[2]) {
     return hr_select(graph, usable, hr_unary(graph, HR_OP_SQRT, ratio), HR_ONE);
 }
 
-/* Where a cannot be positive, |v|^2 <= 4 a b is |v| <= a with b >= 0; and likewise for b. */
+/* Adds the row 0 <= body <= upper, for the scenarios in which `held` is not zero. */
+static void add_row_where(const implied *m, hr_stage *stage, const char *name, hr_node held,
+                          hr_node body, hr_node upper) {
+    hr_graph *graph = m->graph;
+    hr_sum sum = hr_split_sum(m->pool, graph, body, HR_USES_VARIABLES);
+    hr_add_row(m->problem, stage,
+               (hr_row){name, hr_select(graph, held, HR_ZERO, HR_MINUS_INFINITY),
+                        hr_join_sum(graph, &sum), hr_select(graph, held, upper, HR_INFINITY)});
+}
+
+/* The heads are a rotated cone's a and b, or another's first member. Where one cannot be positive,
+ * the cone says no more than that they are not negative, and that its other members are zero. There
+ * rows say so, and the cone holds only its axis. */
 static hr_node pin_cone(const implied *m, hr_stage *stage, hr_cone *cone) {
     hr_graph *graph = m->graph;
-    hr_node sides[2], most[2], held[2];
-    hr_cone_sides(graph, cone, sides);
-    for (int k = 0; k < 2; k++) {
-        most[k] = greatest_value(m, sides[k]);
-        held[k] = hr_binary(graph, HR_OP_LESS_EQUAL, most[k], HR_ZERO);
+    hr_node heads[2] = {cone->members[0]}, most[2] = {0}, held = HR_ZERO;
+    int head_count = cone->rotated ? 2 : 1;
+    if (cone->rotated)
+        hr_cone_sides(graph, cone, heads);
+    for (int k = 0; k < head_count; k++) {
+        most[k] = greatest_value(m, heads[k]);
+        held = hr_add(graph, held, hr_binary(graph, HR_OP_LESS_EQUAL, most[k], HR_ZERO));
     }
-    if (held[0] == HR_ZERO && held[1] == HR_ZERO)
+    if (held == HR_ZERO)
         return HR_ZERO;
-    if (m->variables == HR_USES_RECOURSE)
+    if (cone->rotated && m->variables == HR_USES_RECOURSE)
         hr_balance_cone(m->problem, cone, balancing_factor(graph, most));
-    hr_node *members = HR_COPY(m->problem->pool, cone->members, cone->size);
-    for (int k = 0; k < 2; k++) {
-        members[0] = hr_select(graph, held[k], sides[k], members[0]);
-        members[1] = hr_select(graph, held[k], HR_ZERO, members[1]);
-        hr_node floor =
-            hr_select(graph, hr_add(graph, held[0], held[1]), HR_ZERO, HR_MINUS_INFINITY);
-        hr_sum side = hr_split_sum(m->pool, graph, sides[k], HR_USES_VARIABLES);
-        if (side.count)
-            hr_add_row(m->problem, stage,
-                       (hr_row){cone->name, floor, hr_join_sum(graph, &side), HR_INFINITY});
+    hr_node *members = HR_NEW(m->problem->pool, hr_node, cone->size);
+    for (int k = 0; k < cone->size; k++) {
+        bool is_head = k < head_count;
+        add_row_where(m, stage, cone->name, held, is_head ? heads[k] : cone->members[k],
+                      is_head ? HR_INFINITY : HR_ZERO);
+        members[k] = hr_select(graph, held, k ? HR_ZERO : HR_ONE, cone->members[k]);
     }
     cone->members = members;
-    return hr_add(graph, held[0], held[1]);
+    return held;
 }
 
 static hr_node pin_stage(const implied *m, hr_stage *stage, const interval *ranges) {
@@ -150,14 +160,14 @@ static hr_node pin_stage(const implied *m, hr_stage *stage, const interval *rang
     for (int j = 0; j < stage->column_count; j++)
         any |= smooth[j];
     for (int c = 0; c < stage->cone_count; c++)
-        any |= stage->cones[c].rotated;
+        any |= stage->cones[c].kind == HR_CONE_SECOND_ORDER;
     if (any)
         follow_rows(m, stage);
     for (int j = 0; j < stage->column_count; j++)
         if (smooth[j])
             pins = hr_add(m->graph, pins, pin_column(m->graph, &stage->columns[j], ranges[j]));
     for (int c = 0; c < stage->cone_count; c++)
-        if (stage->cones[c].rotated)
+        if (stage->cones[c].kind == HR_CONE_SECOND_ORDER)
             pins = hr_add(m->graph, pins, pin_cone(m, stage, &stage->cones[c]));
     return pins;
 }

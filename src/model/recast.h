@@ -5,10 +5,11 @@
 
 #include "model/problem.h"
 
-/* Where the rows hold sqrt(y) or y^2 at zero, no multiplier exists, and an interior-point method
- * cannot end. In just those scenarios, this fixes such a y by its bounds, and turns a bound on
- * squares into one on their root. When x is given, it counts as data, and the room that it leaves
- * also balances each rotated cone. Returns the number of zeros that a scenario has so held. */
+/* Where the rows hold sqrt(y), y^2 or a norm at zero, the multipliers are infinite or unbounded,
+ * and an interior-point method cannot end. In just those scenarios, this fixes such a y by its
+ * bounds, and puts equations in a cone's place. When x is given, it counts as data, and the room
+ * that it leaves also balances each rotated cone. Returns the number of zeros that a scenario has
+ * so held. */
 hr_node hr_pin_zeros(hr_problem *problem, bool x_is_given);
 
 /* The a and b of a rotated cone. */

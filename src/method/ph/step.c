@@ -4,6 +4,7 @@
 #include "method/anderson.h"
 #include "method/ph/scenario.h"
 #include "method/ph/sigma.h"
+#include "model/units.h"
 
 #include <string.h>
 
@@ -28,6 +29,7 @@ struct hr_hedging {
     int64_t begin, entries;
     int watched_count;
     double total;
+    double unit;   /* of a column: 1, unless the data are far smaller */
     double *state; /* the counters, z, and the lasting arrays of `weights`, in one block */
     size_t state_size;
     double *counters, *z;
@@ -114,6 +116,8 @@ hr_hedging *hr_hedging_create(hr_pool *pool, const hr_team *team, const hr_probl
         .entries = count * sub.hedged_count,
         .watched_count = watched_count,
         .total = scenarios->total};
+    double level = hr_measure_units(pool, team, problem, scenarios).level;
+    hedging->unit = level < 1e-2 ? level : 1;
     take_memory(hedging, scenarios);
     double *values = HR_NEW(pool, double, scenarios->width);
     for (int64_t s = 0; s < count; s++)
@@ -161,7 +165,7 @@ static void grow_sizes(hr_hedging *hedging, const double *squares) {
         largest = fmax(largest, size[j]);
     }
     for (int j = 0; j < hedging->weights.columns; j++)
-        size[j] = fmax(size[j], largest > 1e-7 ? 1e-2 * largest : 1);
+        size[j] = fmax(size[j], largest > 1e-7 * hedging->unit ? 1e-2 * largest : hedging->unit);
 }
 
 static void add_spread(void *context, int thread, int64_t begin, int64_t end, double *totals) {
