@@ -26,7 +26,7 @@ typedef struct {
     hr_tape *tape;
     const char *name;
     hr_expr args[3], result;
-    hr_range numbers;
+    hr_learned_range numbers;
     hr_expr *got;
     const hr_expr *given;
     int count;
@@ -166,7 +166,7 @@ hr_expr hr_tape_number(hr_tape *tape, double value) {
 
 static void learned(void *argument) {
     request *r = argument;
-    hr_range range = r->numbers;
+    hr_learned_range range = r->numbers;
     if (!(isfinite(range.start) && range.low <= range.start && range.start <= range.high))
         refuse(r, "has a learned number whose start is not a finite number within its range");
     r->result.id = hr_draft_learned(r->tape->draft, range);

@@ -63,13 +63,13 @@ static void store(hr_accelerator *a, const hr_envelope_point *point) {
     memcpy(stored + Z, point->z, (point_length(a) - Z) * sizeof *stored);
 }
 
-static double noise(const hr_accelerator *a, hr_standing standing) {
+static double noise(const hr_accelerator *a, hr_stationarity standing) {
     return MASTER_NOISE * fmax(standing.size, a->centre->sums.terms);
 }
 
 /* slopes' d + d' (H + damping) d / 2, within the trust region. The damping keeps a direction in
  * which the model is flat from running to the region's edge. */
-static hr_subproblem open_model(hr_accelerator *a, hr_standing standing, const double *slopes,
+static hr_subproblem open_model(hr_accelerator *a, hr_stationarity standing, const double *slopes,
                                 double radius, double least_damping) {
     const hr_survey *survey = &a->run->survey;
     const double *z = a->centre->z;
@@ -91,8 +91,8 @@ static hr_subproblem open_model(hr_accelerator *a, hr_standing standing, const d
 
 /* How much the envelope's value rises from the centre to another point. Over a short step the
  * difference of values is all noise, so where the trapezoid rule agrees with it, that is used. */
-static double rise_to(const hr_accelerator *a, hr_standing standing, double value, const double *z,
-                      const double *gradient) {
+static double rise_to(const hr_accelerator *a, hr_stationarity standing, double value,
+                      const double *z, const double *gradient) {
     const hr_envelope_point *centre = a->centre;
     double rise = value - centre->sums.value, trapezoid = 0;
     for (int j = 0; j < a->run->survey.count; j++)
@@ -105,7 +105,7 @@ static double rise_to(const hr_accelerator *a, hr_standing standing, double valu
 /* The envelope's tangent at a stored point, less that at the centre. Fills its slopes, and returns
  * its value at the centre. Where the envelope is not convex that is positive, and the tangent is
  * lowered; the result is NAN if it then says nothing of its own point. */
-static double tangent(const hr_accelerator *a, hr_standing standing, const double *stored,
+static double tangent(const hr_accelerator *a, hr_stationarity standing, const double *stored,
                       double *slopes) {
     const hr_survey *survey = &a->run->survey;
     const hr_envelope_point *centre = a->centre;
@@ -137,7 +137,7 @@ static double step_length(const hr_accelerator *a, const double *z) {
 
 /* Adds the greatest of zero and the tangents at the points `within` so many long steps. If they
  * are `raised`, they count with their own bias where that is less than the centre's. */
-static void add_cuts(hr_accelerator *a, hr_standing standing, double within, bool raised,
+static void add_cuts(hr_accelerator *a, hr_stationarity standing, double within, bool raised,
                      hr_subproblem *sub) {
     hr_problem *problem = sub->problem;
     hr_graph *graph = problem->graph;
@@ -161,12 +161,12 @@ static void add_cuts(hr_accelerator *a, hr_standing standing, double within, boo
 
 void hr_accelerator_add_planes(hr_accelerator *a, double size, hr_subproblem *sub) {
     double within = fmin(hr_envelope_reach(a->envelope, a->centre), NEARBY);
-    add_cuts(a, (hr_standing){size}, a->run->task->structure->second_convex ? INFINITY : within,
+    add_cuts(a, (hr_stationarity){size}, a->run->task->structure->second_convex ? INFINITY : within,
              true, sub);
 }
 
 double hr_accelerator_far_promise(hr_accelerator *a, double size) {
-    hr_standing undamped = {size};
+    hr_stationarity undamped = {size};
     hr_subproblem sub = open_model(a, undamped, a->centre->gradient, FAR, 0);
     add_cuts(a, undamped, INFINITY, false, &sub);
     hr_subproblem_result result = hr_subproblem_solve(&sub, size, NULL, NULL);
@@ -178,7 +178,7 @@ static void set_radius(hr_accelerator *a, double radius) {
 }
 
 /* A nonconvex model may lead the engine uphill, and it is nearer to linear in a smaller region. */
-bool hr_accelerator_propose(hr_accelerator *a, hr_standing standing, double *z) {
+bool hr_accelerator_propose(hr_accelerator *a, hr_stationarity standing, double *z) {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         double radius = a->state.radius / pow(4, attempt);
         hr_subproblem sub = open_model(a, standing, a->centre->gradient, radius, 0);
@@ -193,7 +193,7 @@ bool hr_accelerator_propose(hr_accelerator *a, hr_standing standing, double *z) 
     return false;
 }
 
-bool hr_accelerator_accepts(hr_accelerator *a, hr_standing standing,
+bool hr_accelerator_accepts(hr_accelerator *a, hr_stationarity standing,
                             const hr_envelope_point *trial) {
     if (!trial) {
         set_radius(a, a->state.radius / 4);
@@ -212,7 +212,7 @@ bool hr_accelerator_accepts(hr_accelerator *a, hr_standing standing,
     return accepted;
 }
 
-void hr_accelerator_predict(hr_accelerator *a, hr_standing standing, double factor, double *z) {
+void hr_accelerator_predict(hr_accelerator *a, hr_stationarity standing, double factor, double *z) {
     const hr_envelope_point *centre = a->centre;
     int n = a->run->survey.count;
     double *slopes = HR_NEW(a->run->pool, double, n);

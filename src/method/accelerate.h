@@ -21,7 +21,7 @@ void hr_accelerator_forget(hr_accelerator *accelerator);
 /* `size` is that of the objective, and `residual` the centre's relative stationarity residual. */
 typedef struct {
     double size, residual;
-} hr_standing;
+} hr_stationarity;
 
 /* Adds to a linear master the planes that earlier points give below the recourse: all of them if it
  * is convex, and otherwise those very near the centre. At a kink no single one need be level. */
@@ -31,14 +31,14 @@ void hr_accelerator_add_planes(hr_accelerator *accelerator, double size, hr_subp
 double hr_accelerator_far_promise(hr_accelerator *accelerator, double size);
 
 /* Minimizes the model. False if that promises no descent. */
-bool hr_accelerator_propose(hr_accelerator *accelerator, hr_standing standing, double *z);
+bool hr_accelerator_propose(hr_accelerator *accelerator, hr_stationarity standing, double *z);
 /* The descent test on a measured step, or on NULL for one that could not be measured. */
-bool hr_accelerator_accepts(hr_accelerator *accelerator, hr_standing standing,
+bool hr_accelerator_accepts(hr_accelerator *accelerator, hr_stationarity standing,
                             const hr_envelope_point *trial);
 
 /* Where the envelope's minimizer goes when gamma is multiplied by `factor`, which may be zero. The
  * path is piecewise linear in gamma, so its tangent is often exact. */
-void hr_accelerator_predict(hr_accelerator *accelerator, hr_standing standing, double factor,
+void hr_accelerator_predict(hr_accelerator *accelerator, hr_stationarity standing, double factor,
                             double *z);
 
 #endif

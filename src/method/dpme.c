@@ -57,7 +57,7 @@ typedef struct {
         double next_trial; /* the passes after which that is worth doing again */
         bool measured;     /* whether the centre is the envelope at run->x */
         bool calibrated;
-        hr_standing standing;
+        hr_stationarity standing;
         bool stationary;
         double last_step;  /* |z - the z before| / gamma */
         int idle, unknown; /* iterations without progress, and without a residual */
@@ -157,7 +157,7 @@ static bool find_standing(dpme *d) {
                           fabs(sums->first_cost) + sums->terms + sums->bias);
     double fall = d->accelerator ? find_fall(d, size, true) : NAN;
     fall = isnan(fall) ? find_fall(d, size, false) : fall;
-    d->state.standing = (hr_standing){size, isnan(fall) ? 1 : fall / size};
+    d->state.standing = (hr_stationarity){size, isnan(fall) ? 1 : fall / size};
     d->state.stationary = d->state.standing.residual <= d->run->tolerance / 2 && !leads_far_down(d);
     d->state.unknown = isnan(fall) ? d->state.unknown + 1 : 0;
     return d->state.unknown < MOST_UNKNOWN;
@@ -230,7 +230,7 @@ static void move_to_trial(dpme *d) {
 
 static void descend(dpme *d) {
     hr_accelerator *accelerator = d->accelerator;
-    hr_standing standing = d->state.standing;
+    hr_stationarity standing = d->state.standing;
     d->state.idle++;
     if (!(accelerator && hr_accelerator_propose(accelerator, standing, d->trial.z)) &&
         !plain_step(d, d->trial.z)) {

@@ -102,7 +102,7 @@ hr_hazard *hr_find_hazards(hr_pool *pool, const hr_problem *written, hr_graph *g
     return s.hazards;
 }
 
-static hr_extent normal_support(const hr_draw *draw, int i) {
+static hr_node_range normal_support(const hr_draw *draw, int i) {
     const hr_root *root = &draw->normals.root;
     int place = 0;
     while (root->order[place] != i)
@@ -111,21 +111,21 @@ static hr_extent normal_support(const hr_draw *draw, int i) {
     for (int k = 0; k < root->rank; k++)
         reach += fabs(root->factor[(int64_t)k * draw->size + place]);
     reach *= -hr_normal_quantile(LEAST_UNIFORM);
-    return (hr_extent){draw->normals.means[i] - reach, draw->normals.means[i] + reach};
+    return (hr_node_range){draw->normals.means[i] - reach, draw->normals.means[i] + reach};
 }
 
 /* The least and the greatest that value i of a draw can come out. */
-static hr_extent support_of(const hr_draw *draw, int i) {
+static hr_node_range support_of(const hr_draw *draw, int i) {
     if (draw->parameters || draw->kind == HR_DRAW_NONE)
-        return (hr_extent){-INFINITY, INFINITY};
+        return (hr_node_range){-INFINITY, INFINITY};
     if (draw->kind == HR_DRAW_NORMALS)
         return normal_support(draw, i);
     if (draw->kind == HR_DRAW_SCALAR) {
         double a = hr_law_draw(&draw->scalar, LEAST_UNIFORM);
         double b = hr_law_draw(&draw->scalar, 1 - LEAST_UNIFORM);
-        return (hr_extent){fmin(a, b), fmax(a, b)};
+        return (hr_node_range){fmin(a, b), fmax(a, b)};
     }
-    hr_extent support = {INFINITY, -INFINITY};
+    hr_node_range support = {INFINITY, -INFINITY};
     for (int64_t k = 0; k < draw->outcomes.count; k++) {
         support.low = fmin(support.low, draw->outcomes.values[k * draw->size + i]);
         support.high = fmax(support.high, draw->outcomes.values[k * draw->size + i]);
@@ -134,7 +134,7 @@ static hr_extent support_of(const hr_draw *draw, int i) {
 }
 
 static bool is_safe(hr_ranges *ranges, hr_node node) {
-    hr_extent range = hr_range_of(ranges, node);
+    hr_node_range range = hr_range_of(ranges, node);
     const hr_expression *e = &ranges->graph->nodes[node];
     if ((e->op == HR_OP_SQRT || e->op == HR_OP_POW) && hr_known_sign(ranges, e->arg[0]) <= 0)
         return false;
@@ -147,7 +147,7 @@ bool hr_holds_on_draws(hr_pool *pool, const hr_problem *written, hr_graph *graph
     if (!randomness)
         return false;
     hr_pool *scratch = hr_pool_child(pool);
-    hr_extent *supports = HR_NEW(scratch, hr_extent, randomness->count);
+    hr_node_range *supports = HR_NEW(scratch, hr_node_range, randomness->count);
     for (int d = 0; d < randomness->draw_count; d++)
         for (int i = 0; i < randomness->draws[d].size; i++)
             supports[randomness->draws[d].first + i] = support_of(&randomness->draws[d], i);

@@ -2,30 +2,30 @@
 
 #include <math.h>
 
-static const hr_extent ANY = {-INFINITY, INFINITY};
+static const hr_node_range ANY = {-INFINITY, INFINITY};
 
 static double times(double a, double b) {
     return a == 0 || b == 0 ? 0 : a * b;
 }
 
-static hr_extent between(double a, double b) {
-    return (hr_extent){fmin(a, b), fmax(a, b)};
+static hr_node_range between(double a, double b) {
+    return (hr_node_range){fmin(a, b), fmax(a, b)};
 }
 
-static hr_extent hull(hr_extent a, hr_extent b) {
-    return (hr_extent){fmin(a.low, b.low), fmax(a.high, b.high)};
+static hr_node_range hull(hr_node_range a, hr_node_range b) {
+    return (hr_node_range){fmin(a.low, b.low), fmax(a.high, b.high)};
 }
 
-static hr_extent product(hr_extent a, hr_extent b) {
+static hr_node_range product(hr_node_range a, hr_node_range b) {
     return hull(between(times(a.low, b.low), times(a.low, b.high)),
                 between(times(a.high, b.low), times(a.high, b.high)));
 }
 
-static hr_extent magnitude(hr_extent a) {
-    return (hr_extent){fmax(0, fmax(a.low, -a.high)), fmax(-a.low, a.high)};
+static hr_node_range magnitude(hr_node_range a) {
+    return (hr_node_range){fmax(0, fmax(a.low, -a.high)), fmax(-a.low, a.high)};
 }
 
-static hr_extent power(hr_extent a, double p) {
+static hr_node_range power(hr_node_range a, double p) {
     if (fmod(p, 2) == 0)
         a = magnitude(a);
     if (p != floor(p) || a.low >= 0)
@@ -35,18 +35,19 @@ static hr_extent power(hr_extent a, double p) {
     return a.high <= 0 ? between(pow(a.low, p), -pow(fabs(a.high), p)) : ANY;
 }
 
-static hr_extent power_range(hr_extent base, hr_extent exponent) {
+static hr_node_range power_range(hr_node_range base, hr_node_range exponent) {
     if (exponent.low == exponent.high)
         return power(base, exponent.low);
-    return base.low >= 0 ? (hr_extent){0, INFINITY} : ANY;
+    return base.low >= 0 ? (hr_node_range){0, INFINITY} : ANY;
 }
 
-static hr_extent operation_range(const hr_expression *e, hr_extent a, hr_extent b, hr_extent c) {
+static hr_node_range operation_range(const hr_expression *e, hr_node_range a, hr_node_range b,
+                                     hr_node_range c) {
     switch (e->op) {
     case HR_OP_ADD:
-        return (hr_extent){a.low + b.low, a.high + b.high};
+        return (hr_node_range){a.low + b.low, a.high + b.high};
     case HR_OP_SUB:
-        return (hr_extent){a.low - b.high, a.high - b.low};
+        return (hr_node_range){a.low - b.high, a.high - b.low};
     case HR_OP_MUL:
         return e->arg[0] == e->arg[1] ? product(magnitude(a), magnitude(a)) : product(a, b);
     case HR_OP_DIV:
@@ -58,22 +59,23 @@ static hr_extent operation_range(const hr_expression *e, hr_extent a, hr_extent 
     case HR_OP_SQRT:
         return power(a, 0.5);
     case HR_OP_LOG:
-        return (hr_extent){log(fmax(a.low, 0)), log(fmax(a.high, 0))};
+        return (hr_node_range){log(fmax(a.low, 0)), log(fmax(a.high, 0))};
     case HR_OP_EXP:
     case HR_OP_FLOOR:
     case HR_OP_CEIL:
     case HR_OP_MIN:
     case HR_OP_MAX:
-        return (hr_extent){hr_apply(e->op, a.low, b.low, 0), hr_apply(e->op, a.high, b.high, 0)};
+        return (hr_node_range){hr_apply(e->op, a.low, b.low, 0),
+                               hr_apply(e->op, a.high, b.high, 0)};
     case HR_OP_SIN:
     case HR_OP_COS:
-        return (hr_extent){-1, 1};
+        return (hr_node_range){-1, 1};
     case HR_OP_LESS:
     case HR_OP_LESS_EQUAL:
     case HR_OP_EQUAL:
-        return (hr_extent){0, 1};
+        return (hr_node_range){0, 1};
     case HR_OP_NORM:
-        return (hr_extent){0, INFINITY};
+        return (hr_node_range){0, INFINITY};
     case HR_OP_SELECT:
         return hull(b, c);
     default:
@@ -103,17 +105,17 @@ static const hr_column *column_of(const hr_ranges *ranges, hr_node node) {
 }
 
 /* A bound may be a later node than its column's leaf. */
-static hr_extent bound_range(const hr_ranges *ranges, hr_node bound) {
+static hr_node_range bound_range(const hr_ranges *ranges, hr_node bound) {
     const hr_expression *e = &ranges->graph->nodes[bound];
     if (e->op == HR_OP_CONSTANT)
-        return (hr_extent){e->value, e->value};
+        return (hr_node_range){e->value, e->value};
     return bound < ranges->count ? ranges->known[bound] : ANY;
 }
 
-static hr_extent next_range(const hr_ranges *ranges) {
+static hr_node_range next_range(const hr_ranges *ranges) {
     const hr_expression *e = &ranges->graph->nodes[ranges->count];
     const hr_column *column = column_of(ranges, ranges->count);
-    hr_extent range = bound_range(ranges, ranges->count);
+    hr_node_range range = bound_range(ranges, ranges->count);
     if (e->op == HR_OP_RANDOM && ranges->random)
         range = ranges->random[e->index];
     if (column) {
@@ -121,22 +123,22 @@ static hr_extent next_range(const hr_ranges *ranges) {
         range.high = bound_range(ranges, column->upper).high;
     }
     if (hr_arity(e->op)) {
-        const hr_extent *known = ranges->known;
-        hr_extent a = known[e->arg[0]], b = known[e->arg[1]], c = known[e->arg[2]];
+        const hr_node_range *known = ranges->known;
+        hr_node_range a = known[e->arg[0]], b = known[e->arg[1]], c = known[e->arg[2]];
         range = operation_range(e, a, b, c);
         range.degree = operation_degree(e->op, a.degree, b.degree, c.degree);
     } else {
         range.degree = (e->uses & HR_USES_VARIABLES) != 0;
     }
     if (isnan(range.low) || isnan(range.high))
-        return (hr_extent){-INFINITY, INFINITY, range.degree};
+        return (hr_node_range){-INFINITY, INFINITY, range.degree};
     return range;
 }
 
-hr_extent hr_range_of(hr_ranges *ranges, hr_node node) {
+hr_node_range hr_range_of(hr_ranges *ranges, hr_node node) {
     if (node >= ranges->count)
         ranges->known =
-            hr_reserve(ranges->pool, ranges->known, (size_t)node + 1, sizeof(hr_extent));
+            hr_reserve(ranges->pool, ranges->known, (size_t)node + 1, sizeof(hr_node_range));
     for (; ranges->count <= node; ranges->count++)
         ranges->known[ranges->count] = next_range(ranges);
     return ranges->known[node];
@@ -146,7 +148,7 @@ hr_extent hr_range_of(hr_ranges *ranges, hr_node node) {
 static hr_node least_term(hr_ranges *ranges, hr_term term) {
     hr_graph *graph = ranges->graph;
     const hr_column *column = column_of(ranges, term.atom);
-    hr_extent range = hr_range_of(ranges, term.atom);
+    hr_node_range range = hr_range_of(ranges, term.atom);
     hr_node low = column ? column->lower : hr_constant(graph, range.low);
     hr_node high = column ? column->upper : hr_constant(graph, range.high);
     hr_node c = term.coefficient;
@@ -169,7 +171,7 @@ hr_node hr_least_value(hr_ranges *ranges, hr_node node) {
 }
 
 int hr_known_sign(hr_ranges *ranges, hr_node node) {
-    hr_extent range = hr_range_of(ranges, node);
+    hr_node_range range = hr_range_of(ranges, node);
     return range.low >= 0 ? 1 : -(range.high <= 0);
 }
 

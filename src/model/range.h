@@ -13,18 +13,18 @@ enum {
 typedef struct {
     double low, high;
     int degree; /* as a polynomial in the variables, before any cancelling; or HR_NOT_QUADRATIC */
-} hr_extent;
+} hr_node_range;
 
 typedef struct {
     hr_pool *pool;
-    hr_graph *graph;           /* the problem's, or a copy that has grown since */
-    const hr_problem *problem; /* a column that it lacks counts as free */
-    const hr_extent *random;   /* of each random value; or NULL */
-    hr_extent *known;          /* of the graph's first nodes */
+    hr_graph *graph;             /* the problem's, or a copy that has grown since */
+    const hr_problem *problem;   /* a column that it lacks counts as free */
+    const hr_node_range *random; /* of each random value; or NULL */
+    hr_node_range *known;        /* of the graph's first nodes */
     int count;
 } hr_ranges;
 
-hr_extent hr_range_of(hr_ranges *ranges, hr_node node);
+hr_node_range hr_range_of(hr_ranges *ranges, hr_node node);
 
 /* An expression in random values alone that never exceeds the node. */
 hr_node hr_least_value(hr_ranges *ranges, hr_node node);

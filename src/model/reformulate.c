@@ -20,7 +20,7 @@ static bool is_nonlinear(hr_rewriter *r, hr_node *body) {
 /* Leaves a nonlinear constraint one side: 1 for the upper, -1 for the lower, or 0 for neither.
  * Of two, it drops one that the variables' bounds imply, as in 0 <= abs(y) <= 3. */
 static int choose_side(hr_rewriter *r, hr_node *lower, hr_node body, hr_node *upper) {
-    hr_extent range = hr_range_of(&r->ranges, body);
+    hr_node_range range = hr_range_of(&r->ranges, body);
     if (*upper != HR_INFINITY && range.low >= hr_range_of(&r->ranges, *lower).high)
         *lower = HR_MINUS_INFINITY;
     if (*lower != HR_MINUS_INFINITY && range.high <= hr_range_of(&r->ranges, *upper).low)

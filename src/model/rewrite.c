@@ -28,7 +28,7 @@ void hr_blame(hr_rewriter *r, hr_node node) {
 }
 
 static void claim_factor(hr_rewriter *r, hr_node factor, hr_complaint complaint) {
-    hr_extent range = hr_range_of(&r->ranges, factor);
+    hr_node_range range = hr_range_of(&r->ranges, factor);
     if (range.low >= 0)
         return;
     if (range.high >= 0 && hr_uses(r->graph, factor, HR_USES_RANDOM))

@@ -77,7 +77,7 @@ static void place_the_rest(hr_learner *l) {
         l->reach[j] = 0.5;
     }
     for (int k = 0; k < algorithm->draft.learned_count; k++, j++) {
-        hr_range range = algorithm->draft.learned[k];
+        hr_learned_range range = algorithm->draft.learned[k];
         l->point[j] = range.start;
         l->reach[j] = fmin(0.1 * fmax(1, fabs(range.start)),
                            range.high > range.low ? 0.2 * (range.high - range.low) : 1);

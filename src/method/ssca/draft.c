@@ -20,7 +20,7 @@ hr_node hr_draft_lagrangian(const hr_draft *draft) {
     return lagrangian;
 }
 
-hr_node hr_draft_learned(hr_draft *draft, hr_range range) {
+hr_node hr_draft_learned(hr_draft *draft, hr_learned_range range) {
     HR_PUSH(draft->problem->pool, draft->learned, draft->learned_count) = range;
     return hr_add_shared(draft->problem);
 }

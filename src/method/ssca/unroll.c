@@ -181,7 +181,7 @@ static void finish_unrolling(unroller *u) {
 void hr_unroll_gradient(hr_draft *draft, int layers, bool learned) {
     int size = draft->problem->second.column_count;
     for (int64_t k = 0; learned && k < (int64_t)layers * size; k++)
-        hr_draft_learned(draft, (hr_range){0, -12, 12});
+        hr_draft_learned(draft, (hr_learned_range){0, -12, 12});
     unroller u = begin_unrolling(draft);
     const hr_node *fixed = HR_COPY(u.pool, u.steps, size);
     for (int layer = 0; layer < layers; layer++) {
