@@ -20,13 +20,6 @@ const hr_method *const hr_methods[] = {
 };
 const int hr_method_count = HR_LENGTH(hr_methods);
 
-static const hr_method *find_method(const char *name) {
-    for (int k = 0; k < hr_method_count; k++)
-        if (hr_same_word(hr_methods[k]->name, name))
-            return hr_methods[k];
-    return NULL;
-}
-
 const hr_method *hr_named_method(hr_pool *pool, const char *name) {
     if (!name || hr_same_word(name, "auto"))
         return NULL;
@@ -41,7 +34,7 @@ const hr_method *hr_named_method(hr_pool *pool, const char *name) {
 }
 
 bool hr_keeps_scenarios(const hr_method *method) {
-    return !method || (strcmp(method->name, "dpme") != 0 && strcmp(method->name, "ssca") != 0);
+    return method != &hr_dpme && method != &hr_ssca;
 }
 
 static double linked_bytes(const hr_task *task, const hr_scenarios *scenarios) {
@@ -112,31 +105,25 @@ static const char *objection_of(const hr_task *task, const hr_method *method) {
     return method->objection(&plain);
 }
 
-static bool takes(const hr_task *task, const hr_method *method) {
-    return method && !objection_of(task, method);
-}
-
 const hr_method *hr_choose_method(const hr_task *task, const hr_method *asked) {
-    const hr_method *sdc = find_method("sdc");
-    const hr_method *dpme = find_method("dpme");
-    const hr_method *ssca = find_method("ssca");
     if (asked)
         return asked;
-    if (ssca && task->own && task->own->record)
-        return ssca;
-    if (sdc && task->structure->has_penalties)
-        return sdc;
+    if (task->own && task->own->record)
+        return &hr_ssca;
+    if (task->structure->has_penalties)
+        return &hr_sdc;
     const char *objection = objection_of(task, &hr_newton);
     if (!objection && hr_linked_fits(task))
         return &hr_newton;
-    if (takes(task, dpme))
-        return dpme;
-    if (takes(task, ssca))
-        return ssca;
+    if (!objection_of(task, &hr_dpme))
+        return &hr_dpme;
+    const char *second = objection_of(task, &hr_ssca);
+    if (!second)
+        return &hr_ssca;
     if (!objection)
         return &hr_newton; /* which says how much memory it lacks */
-    const char *second = ssca ? objection_of(task, ssca) : objection;
     if (strcmp(objection, second) != 0)
-        objection = hr_format(task->pool, "%s\nNor can ssca take it: %s", objection, second);
+        objection = hr_format(task->pool, "%s\nNor can ssca take it: %s", objection,
+                              hr_without_repeats(task->pool, objection, second, "that term"));
     hr_fail(task->pool, HR_FAULT_INPUT, "no method fits this model: %s", objection);
 }

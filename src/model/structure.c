@@ -6,11 +6,20 @@ static const char *first_of(const char *a, const char *b) {
     return a ? a : b;
 }
 
-/* A second complaint, with "it" for its place and term if the first has named them. */
-static const char *after_same_term(hr_pool *pool, const char *first, const char *second) {
-    const char *end = strstr(second, "` ");
-    bool is_same = end && !strncmp(first, second, (size_t)(end - second) + 1);
-    return is_same ? hr_format(pool, "it%s", end + 1) : second;
+const char *hr_without_repeats(hr_pool *pool, const char *first, const char *second,
+                               const char *pronoun) {
+    const char *term_end = strstr(first, "` ");
+    if (!term_end)
+        return second;
+    const char *subject = hr_format(pool, "%.*s", (int)(term_end + 1 - first), first);
+    const char *at = strstr(second, subject);
+    if (!at)
+        return second;
+    int before = (int)(at - second);
+    if (strstr(second, first) == at)
+        return hr_format(pool, "%.*s%s stands in the way%s", before, second, pronoun,
+                         at + strlen(first));
+    return hr_format(pool, "%.*s%s%s", before, second, pronoun, at + strlen(subject));
 }
 
 void hr_conclude(hr_pool *pool, hr_structure *s) {
@@ -19,7 +28,7 @@ void hr_conclude(hr_pool *pool, hr_structure *s) {
     if (!s->obstacle && lost[HR_LOSS_SMOOTH] && lost[HR_LOSS_SECOND_CONCAVE])
         s->obstacle = hr_format(
             pool, "%s, which only a cost that is concave in it may have; %s", lost[HR_LOSS_SMOOTH],
-            after_same_term(pool, lost[HR_LOSS_SMOOTH], lost[HR_LOSS_SECOND_CONCAVE]));
+            hr_without_repeats(pool, lost[HR_LOSS_SMOOTH], lost[HR_LOSS_SECOND_CONCAVE], "it"));
     if (s->obstacle) {
         *s = (hr_structure){s->written,       NULL,         s->obstacle,        s->nonsmooth,
                             s->has_penalties, s->has_means, .claims = s->claims};

@@ -63,4 +63,9 @@ const hr_structure *hr_verify_more(hr_pool *pool, const hr_team *team,
 /* A few words on the class, as in "convex quadratic, with second-order cones and penalties". */
 const char *hr_structure_summary(hr_pool *pool, const hr_structure *structure);
 
+/* A message that follows the complaint `first`, with `pronoun` for a place and term that both name.
+ */
+const char *hr_without_repeats(hr_pool *pool, const char *first, const char *second,
+                               const char *pronoun);
+
 #endif

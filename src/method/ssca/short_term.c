@@ -17,12 +17,14 @@ const char *hr_short_term_objection(hr_pool *pool, const hr_structure *structure
         return "it takes no sparsity penalty; use sdc";
     if (kind == HR_SHORT_ENGINE && structure->problem)
         return NULL;
+    /* `engine` is also the default, which the user never chose. */
+    const char *who = kind == HR_SHORT_ENGINE
+                          ? "it"
+                          : hr_format(pool, "its short-term algorithm '%s'", hr_short_names[kind]);
     if (second->cone_count)
-        return hr_format(pool, "its short-term algorithm '%s' cannot take the cone '%s'",
-                         hr_short_names[kind], second->cones[0].name);
+        return hr_format(pool, "%s cannot take the cone '%s'", who, second->cones[0].name);
     if (kind != HR_SHORT_OWN && structure->nonsmooth)
-        return hr_format(pool, "its short-term algorithm '%s' needs a smooth model, but %s",
-                         hr_short_names[kind], structure->nonsmooth);
+        return hr_format(pool, "%s needs a smooth model, but %s", who, structure->nonsmooth);
     return NULL;
 }
 
