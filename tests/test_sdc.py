@@ -305,7 +305,8 @@ def test_a_resumed_run_repeats_the_bits(hedgerow, write, share):
 
 
 def test_the_portfolio_example(hedgerow, examples):
-    line = (examples / "portfolio.hr", "--samples", 2)
+    stocks = ",".join(f'"S{k:02}"' for k in range(1, 17))
+    line = (examples / "portfolio.hr", "--samples", 2, "--set", f"STOCKS=[{stocks}]")
     one = hedgerow.solve(*line)
     dense = hedgerow.solve(*line, "--set", "gamma=0")
     shares = [share for share in one["first_stage"].values() if share != 0]

@@ -45,7 +45,9 @@ def test_cognitive_radio_meets_its_budgets_on_fresh_scenarios(hedgerow, examples
     assert result["objective"] == near(0.95698)
     assert 0 < result["standard_error"] < 0.003
     assert list(result["duals"].values()) == near([0.25807, 0.14844, 0.44830], 0.05)
-    fresh = hedgerow.json("evaluate", *model, "--solution", "policy.json", "--samples", 200_000)
+    fresh = hedgerow.json(
+        "evaluate", *model, "--solution", "policy.json", "--samples", 32768, "--sampler", "sobol"
+    )
     assert [row["value"] for row in fresh["expectations"].values()] == near([0.5, 1, 0.5], 0.02)
 
 
