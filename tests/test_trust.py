@@ -1,5 +1,6 @@
 """Models in awkward units and shapes, against closed forms: a status must hold in all of them."""
 
+import csv
 import math
 
 import pytest
@@ -176,3 +177,64 @@ def test_a_refusal_states_only_a_curvature_that_is_proved(hedgerow, write, term,
     assert f"`{term}` {words}," in hedgerow.error(
         "solve", write("m.hr", model), "--method", "newton"
     )
+
+
+def line_in_recourse(offset):
+    """Each scenario fits its three points exactly, with w = d."""
+    return f"""recourse b; recourse w;
+        minimize o: E[sum{{i in 1..3}} abs(b + w * ({offset} + i) - d * i)];"""
+
+
+@pytest.mark.parametrize("offset", [1e6, 1e8, 1e10])
+def test_newton_fits_a_line_in_the_recourse(hedgerow, write, tmp_path, offset):
+    result = solve(hedgerow, write, D + line_in_recourse(offset), "newton", "--recourse", "y.csv")
+    assert result["objective"] == approx(0, abs=1e-7)
+    rows = list(csv.DictReader((tmp_path / "y.csv").read_text().splitlines()))
+    assert [float(row["w"]) for row in rows] == approx([1, 2, 3], rel=1e-6)
+    assert [float(row["b"]) / offset for row in rows] == approx([-1, -2, -3], rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["dpme", "ph"])
+@pytest.mark.parametrize("samples", [3, 2100])
+def test_a_missed_recourse_is_not_called_optimal(hedgerow, write, method, samples):
+    model = write("model.hr", D + line_in_recourse(1e10))
+    line = ["--method", method, "--samples", samples, "--iterations", 20]
+    result = hedgerow.solve(model, *line, status=None)
+    assert result["status"] != "optimal" or result["objective"] == approx(0, abs=1e-6)
+    assert result["iterations"] <= 20
+
+
+def test_a_row_that_holds_a_root_at_zero_has_no_dual(hedgerow, write):
+    # The optimum is sqrt(cap) - cap, whose slope at zero is infinite.
+    model = f"""{D} var x >= 0; recourse y >= 0; maximize o: E[sqrt(y)] - x;
+        subject to a: y <= x; subject to cap: x <= 0;"""
+    result = solve(hedgerow, write, model)
+    assert (result["objective"], result["duals"]) == (approx(0, abs=1e-6), {})
+
+
+def test_a_row_that_holds_a_smooth_term_keeps_a_true_dual(hedgerow, write):
+    # With no room below zero, every multiplier up to the slope 1 - 3 is a true one.
+    model = "var x >= 0; minimize o: exp(x) - 3 * x; subject to cap: x <= 0;"
+    assert solve(hedgerow, write, model)["duals"]["cap"] <= -2 + 1e-6
+
+
+def test_fresh_starts_share_the_limit_on_iterations(hedgerow, write):
+    model = f"{D} var x; recourse y; maximize o: E[2e4 * d * y] - x; subject to a: y^2 <= x;"
+    limit = solve(hedgerow, write, model)["iterations"] - 2
+    result = hedgerow.solve("model.hr", "--iterations", limit, status=1)
+    assert (result["status"], result["iterations"]) == ("limit", limit)
+
+
+@pytest.mark.parametrize(
+    ("model", "term"),
+    [
+        ("var x; minimize c: x; subject to r: x^2 >= 1;", "x^2"),
+        ("var x; recourse y >= 0, <= 1; minimize c: E[max(x,1) * y];", "max(x,1)"),
+        (f"{D} recourse y >= 0, <= 5; minimize c: E[-abs(y-d)];", "abs(y-d)"),
+    ],
+)
+def test_a_refusal_names_its_term_once(hedgerow, write, model, term):
+    message = hedgerow.error("solve", write("m.hr", model))
+    assert message.count(f"`{term}`") == 1
+    assert "Nor can ssca take it" in message
+    assert "'engine'" not in message

@@ -1,6 +1,7 @@
 #include "method/audit.h"
 
 #include "method/basis.h"
+#include "method/choose.h"
 #include "method/newton.h"
 #include "method/repair.h"
 #include "method/restore.h"
@@ -15,12 +16,15 @@ enum {
 static const double NEWTON_ERROR = 3e-7;
 static const double EDGE_ERROR = 1e-4; /* what an objective may gain from violations that pass */
 static const double TIGHTER = 1e-2;
+static const double BOX = 10; /* the half-width of a confined check, in sizes of the decision */
 
 typedef struct {
     const hr_task *task;
     double tolerance;
-    bool whole;      /* newton had all the scenarios */
-    hr_answer rival; /* newton's; its objective is one over all scenarios, or NAN */
+    bool whole;        /* newton had all the scenarios */
+    hr_answer rival;   /* newton's; its objective is one over all scenarios, or NAN */
+    bool confined;     /* it got on only with x kept near the answer */
+    const char *doubt; /* why no answer can be believed; or NULL */
     double least_size;
 } audit;
 
@@ -52,6 +56,48 @@ static double value_if_promising(const hr_task *task, const double *rival, const
     return loses ? NAN : value_on(task, task->scenarios, rival);
 }
 
+/* How far a point's objective lies above another, relative to its size. */
+static double excess_over(const audit *a, const double *x, double objective, double other) {
+    double first = hr_first_cost(a->task->problem, x);
+    double terms = fabs(first) + fabs(objective - first);
+    return (objective - other) / fmax(fabs(objective), fmax(1e-2 * terms, a->least_size));
+}
+
+static double excess_of(const audit *a, const hr_answer *answer) {
+    return excess_over(a, answer->first, answer->objective, a->rival.objective);
+}
+
+static bool is_undecided(const hr_answer *answer) {
+    return answer->verdict == HR_VERDICT_FAILED || answer->verdict == HR_VERDICT_LIMIT;
+}
+
+/* Newton may fail only for its tight tolerance, or because a subsample has no optimum. A box around
+ * x gives it one, and by convexity holds a better decision than x if any exists. */
+static hr_answer solve_near(const audit *a, const hr_task *small, const double *x) {
+    hr_problem *problem = hr_problem_copy(small->pool, small->problem);
+    hr_graph *graph = problem->graph;
+    hr_survey survey = hr_survey_columns(small->pool, problem);
+    hr_survey_rescale(&survey, x);
+    for (int j = 0; j < problem->first.named_columns; j++) {
+        hr_column *column = &problem->first.columns[j];
+        double width = BOX * hr_long_step(&survey, x, j);
+        if (column->lower == HR_MINUS_INFINITY)
+            column->lower = hr_constant(graph, x[j] - width);
+        if (column->upper == HR_INFINITY)
+            column->upper = hr_constant(graph, x[j] + width);
+    }
+    hr_task near = hr_task_with(small, problem);
+    near.tolerance = fmax(a->tolerance, NEWTON_ERROR);
+    return hr_newton_quietly(&near);
+}
+
+/* Whether the scenarios, solved apart as the method solves them, miss newton's cost at its x. */
+static bool overprices(const audit *a, const hr_scenarios *sample) {
+    double apart = value_on(a->task, sample, a->rival.first);
+    return excess_over(a, a->rival.first, apart, a->rival.objective) >
+           fmax(2 * a->tolerance, EDGE_ERROR);
+}
+
 static audit open_audit(const hr_task *task, const hr_answer *answer) {
     hr_task small = *task;
     small.scenarios = draw_sample(task, task->seed + 1);
@@ -59,30 +105,37 @@ static audit open_audit(const hr_task *task, const hr_answer *answer) {
     small.iterations = 0;
     small.checkpoint = NULL;
     small.wants_recourse = false;
-    audit a = {task, task->tolerance, small.scenarios == task->scenarios,
-               hr_newton_quietly(&small)};
+    audit a = {task, task->tolerance, small.scenarios == task->scenarios, hr_empty_answer()};
     a.least_size =
         1e-3 * hr_measure_units(task->pool, task->team, task->problem, task->scenarios).cost;
+    if (!hr_linked_fits(&small))
+        return a;
+    a.rival = hr_newton_quietly(&small);
+    bool lacks_optimum =
+        is_undecided(&a.rival) || (!a.whole && a.rival.verdict == HR_VERDICT_UNBOUNDED);
+    a.confined = lacks_optimum && answer->verdict == HR_VERDICT_OPTIMAL && !hr_is_stopped(task);
+    if (a.confined)
+        a.rival = solve_near(&a, &small, answer->first);
+    if (is_undecided(&a.rival))
+        a.doubt = "the iteration settled, but newton fails on this model and so cannot confirm it; "
+                  "rescale and centre the data";
+    else if (!a.whole && a.rival.verdict == HR_VERDICT_OPTIMAL && overprices(&a, small.scenarios))
+        a.doubt = "the iteration settled, but a check finds a better recourse; use newton, or "
+                  "rescale and centre the data";
     if (!a.whole && isfinite(a.rival.objective))
-        a.rival.objective = value_if_promising(task, a.rival.first, answer->first);
+        a.rival.objective = a.doubt ? NAN : value_if_promising(task, a.rival.first, answer->first);
     return a;
 }
 
-/* How far the answer's objective lies above the rival's, relative to their size. */
-static double excess_of(const audit *a, const hr_answer *answer) {
-    double first = hr_first_cost(a->task->problem, answer->first);
-    double terms = fabs(first) + fabs(answer->objective - first);
-    double size = fmax(fabs(answer->objective), fmax(1e-2 * terms, a->least_size));
-    return (answer->objective - a->rival.objective) / size;
-}
-
 static bool knows_optimum(const audit *a) {
-    return a->whole && a->rival.verdict == HR_VERDICT_OPTIMAL;
+    return a->whole && !a->confined && a->rival.verdict == HR_VERDICT_OPTIMAL;
 }
 
 /* Why the answer is not optimal; NULL if nothing speaks against it. */
 static const char *find_flaw(const audit *a, const hr_answer *answer) {
     double excess = excess_of(a, answer);
+    if (a->doubt)
+        return a->doubt;
     if (a->rival.verdict == HR_VERDICT_INFEASIBLE)
         return "the decision seems feasible, but a check with newton finds that none is";
     if (excess > 2 * a->tolerance + NEWTON_ERROR)
@@ -121,6 +174,8 @@ static void try_tighter(const audit *a, hr_solver *solve, hr_answer *answer) {
     hr_task again = *a->task;
     again.tolerance *= TIGHTER;
     again.checkpoint = NULL;
+    if (!hr_spend_iterations(&again, answer->iterations))
+        return;
     hr_answer next = solve(&again);
     judge(a, &next);
     answer->iterations = next.iterations += answer->iterations;
@@ -137,14 +192,14 @@ static void check_answer(const hr_task *task, hr_solver *solve, hr_answer *answe
     audit a = open_audit(task, answer);
     bool is_proof =
         a.rival.verdict == HR_VERDICT_INFEASIBLE || a.rival.verdict == HR_VERDICT_UNBOUNDED;
-    if (a.whole && is_proof) {
+    if (a.whole && !a.confined && is_proof) {
         a.rival.iterations = answer->iterations;
         *answer = a.rival;
     } else if (hr_is_stopped(task) && !knows_optimum(&a)) {
         answer->verdict = HR_VERDICT_LIMIT;
     } else {
         judge(&a, answer);
-        if (claimed && answer->verdict == HR_VERDICT_FAILED)
+        if (claimed && answer->verdict == HR_VERDICT_FAILED && !a.doubt)
             try_tighter(&a, solve, answer);
     }
 }

@@ -1,4 +1,4 @@
-/* A change of first-stage variables for a convex model whose columns are nearly parallel, as those
+/* A change of variables for a convex model whose columns are nearly parallel, as those
  * of 1, year and year^2 are. No scaling mends that: along the valley between such columns the slope
  * is too slight for any test, though the objective falls far. */
 #ifndef HR_METHOD_BASIS_H
@@ -14,5 +14,9 @@ hr_basis *hr_change_basis(hr_task *task);
 /* Turns a decision back into the model's variables, and frees the basis with its problem. Either
  * may be NULL. */
 void hr_leave_basis(hr_basis *basis, double *first);
+
+/* The task's problem, with further recourse columns to stand for free ones that are nearly
+ * parallel. Most problems come back themselves. Collective. */
+const hr_problem *hr_separate_recourse(const hr_task *task);
 
 #endif

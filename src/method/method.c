@@ -26,3 +26,10 @@ hr_task hr_task_with(const hr_task *task, const hr_problem *problem) {
     }
     return made;
 }
+
+bool hr_spend_iterations(hr_task *task, int spent) {
+    if (task->iterations == 0)
+        return true;
+    task->iterations -= spent;
+    return task->iterations > 0;
+}

@@ -102,8 +102,17 @@ static inline bool hr_is_stopped(const hr_task *task) {
     return task->monitor && task->monitor->stop != HR_STOP_NONE;
 }
 
+/* The monitor for a solve that only prepares a method. None under a checkpoint, since a resumed run
+ * must find the same preparation. */
+static inline hr_monitor *hr_pilot_monitor(const hr_task *task) {
+    return task->checkpoint ? NULL : task->monitor;
+}
+
 /* The task on another form of its problem, whose further columns have no start. */
 hr_task hr_task_with(const hr_task *task, const hr_problem *problem);
+
+/* Takes `spent` from the task's limit on iterations, if it has one. False if none is left. */
+bool hr_spend_iterations(hr_task *task, int spent);
 
 /* A failed answer that holds nothing: NAN for each number and NULL for each array. */
 hr_answer hr_empty_answer(void);

@@ -83,9 +83,10 @@ static hr_answer attempt(const hr_task *task, manner *how) {
     const hr_problem *problem = task->problem;
     hr_pool *scratch = hr_pool_child(task->pool);
     hr_inputs inputs = {.scenarios = task->scenarios};
+    bool brief = how->brief && (!task->iterations || task->iterations > CRAWL);
     hr_linked_settings settings = {.tolerance =
                                        task->tolerance > 0 ? task->tolerance : DEFAULT_TOLERANCE,
-                                   .iterations = how->brief ? CRAWL : task->iterations,
+                                   .iterations = brief ? CRAWL : task->iterations,
                                    .start = problem->convex ? NULL : task->start,
                                    .wide = how->wide,
                                    .monitor = task->monitor,
@@ -112,7 +113,7 @@ static hr_answer attempt(const hr_task *task, manner *how) {
         how->imbalance = hr_find_imbalance(task, linked, answer.first);
     hr_pool_free(scratch);
 
-    how->was_cut = how->brief && result.end == HR_LINKED_LIMIT && !hr_is_stopped(task);
+    how->was_cut = brief && result.end == HR_LINKED_LIMIT && !hr_is_stopped(task);
     if (cancels)
         answer.message = CANCELS;
     else if (result.end == HR_LINKED_SOLVED)
@@ -128,11 +129,13 @@ static bool is_solved(const hr_answer *answer) {
     return answer->verdict == HR_VERDICT_OPTIMAL || answer->verdict == HR_VERDICT_STATIONARY;
 }
 
-/* A further attempt replaces a failed answer if it succeeds. */
+/* A further attempt replaces a failed answer if it succeeds. All share one limit on iterations. */
 static void try_again(const hr_task *task, manner *how, hr_answer *answer) {
     hr_task again = *task;
     again.checkpoint = NULL;
-    hr_answer next = attempt(&again, how);
+    hr_answer next = {.verdict = HR_VERDICT_LIMIT};
+    if (hr_spend_iterations(&again, answer->iterations))
+        next = attempt(&again, how);
     answer->iterations = next.iterations += answer->iterations;
     answer->verdict = next.verdict;
     if (is_solved(&next))
@@ -143,14 +146,15 @@ static void try_again(const hr_task *task, manner *how, hr_answer *answer) {
 
 /* Writes the problem anew, for as long as the last attempt suggests a change. The last try is
  * not cut short. */
-static void repair(const hr_task *task, manner how, hr_answer *answer) {
+static void repair(const hr_task *task, hr_pins pins, manner how, hr_answer *answer) {
     hr_pool *scratch = hr_pool_child(task->pool);
     hr_problem *problem = hr_problem_copy(scratch, task->problem);
     for (int k = 0; k < MOST_REPAIRS && answer->verdict == HR_VERDICT_FAILED; k++) {
         bool changed = how.imbalance && hr_balance_cones(problem, how.imbalance);
         changed |= hr_lift_squares(problem);
         hr_problem *pinned = hr_problem_copy(scratch, problem);
-        changed |= hr_pin_zeros(pinned, false) != HR_ZERO && k == 0;
+        hr_pin_zeros(pinned, HR_PIN_BY_ALL_ROWS);
+        changed |= pins.possible && k == 0;
         if (!changed && !how.was_cut)
             break;
         how.brief &= changed && k + 1 < MOST_REPAIRS;
@@ -158,28 +162,37 @@ static void repair(const hr_task *task, manner how, hr_answer *answer) {
         how.imbalance = NULL;
         try_again(&repaired, &how, answer);
     }
+    if (is_solved(answer) && pins.spoil_duals)
+        answer->duals = NULL;
     hr_pool_free(scratch);
 }
 
-/* Pins make each iteration dearer, so they wait until a zero is seen, or the iteration crawls. */
-static hr_answer first_attempt(const hr_task *task, manner *how) {
-    hr_pins pins = hr_find_pins(task);
-    bool has_repair = (pins.problem && !pins.seen) || hr_has_rotated_cone(task->problem);
-    how->brief =
-        has_repair && task->problem->convex && (!task->iterations || task->iterations > CRAWL);
-    hr_task pinned = hr_task_with(task, pins.seen ? pins.problem : task->problem);
+/* Pins make each iteration dearer and may cost the duals, so unless a zero is seen that does not,
+ * they wait until the iteration crawls. */
+static hr_answer first_attempt(const hr_task *task, hr_pins pins, manner *how) {
+    bool pins_now = pins.seen && !pins.spoil_duals;
+    bool has_repair = (pins.possible && !pins_now) || hr_has_rotated_cone(task->problem);
+    how->brief = has_repair && task->problem->convex;
+    if (!pins_now)
+        return attempt(task, how);
+    hr_problem *problem = hr_problem_copy(hr_pool_child(task->pool), task->problem);
+    hr_pin_zeros(problem, HR_PIN_KEEPING_DUALS);
+    hr_task pinned = hr_task_with(task, problem);
     hr_answer answer = attempt(&pinned, how);
-    hr_pool_free(pins.problem ? pins.problem->pool : NULL);
+    hr_pool_free(problem->pool);
     return answer;
 }
 
-static hr_answer solve_as(const hr_task *task, const char *name) {
+static hr_answer solve_as(const hr_task *given, const char *name) {
+    hr_task separated = hr_task_with(given, hr_separate_recourse(given));
+    const hr_task *task = &separated;
     manner how = {name};
-    hr_answer answer = first_attempt(task, &how);
+    hr_pins pins = hr_find_pins(task);
+    hr_answer answer = first_attempt(task, pins, &how);
     if (answer.message == STALLED)
         hr_diagnose(task, &answer);
     if (answer.verdict == HR_VERDICT_FAILED)
-        repair(task, how, &answer);
+        repair(task, pins, how, &answer);
     if (answer.verdict == HR_VERDICT_FAILED)
         try_again(task, &(manner){name, .wide = true}, &answer);
     bool unfinished = answer.verdict == HR_VERDICT_LIMIT || answer.verdict == HR_VERDICT_FAILED;

@@ -170,7 +170,7 @@ static hr_apart *make_elastic(const hr_recourse *r, hr_pool *scratch, const hr_i
     problem->local_count += 1 + r->rotated_count;
     problem->mean_count = 0;
     hr_node crossing = hr_worst_crossing(problem, &problem->second);
-    hr_pin_zeros(problem, true);
+    hr_pin_zeros(problem, HR_PIN_WITH_X_GIVEN);
     hr_divide_by_size(problem, &problem->second, r->reach, true);
     hr_make_elastic(problem, &problem->second);
     hr_node outputs[] = {problem->second.cost, crossing};
@@ -189,7 +189,7 @@ static hr_apart *make_widened(const hr_recourse *r, hr_pool *scratch, const hr_i
             HR_PUSH(scratch, outputs, count) = hr_cone_imbalance(problem->graph, cone);
         }
     }
-    hr_pin_zeros(problem, true);
+    hr_pin_zeros(problem, HR_PIN_WITH_X_GIVEN);
     hr_widen_constraints(problem, stage, r->reach, share);
     if (stage->cone_count && !hr_uses(problem->graph, stage->cost, HR_USES_RECOURSE) &&
         !problem->mean_count)

@@ -1,5 +1,6 @@
 #include "method/repair.h"
 
+#include "method/survey.h"
 #include "model/program.h"
 #include "model/recast.h"
 #include "model/structure.h"
@@ -13,6 +14,7 @@ enum {
     PIN_SAMPLES = 64,
     PILOTS = 3,
     PILOT_ITERATIONS = 80,
+    MOST_PILOT_COLUMNS = 1000, /* of x in the second stage, which may make a dense block */
 };
 
 /* The y of every so many scenarios. */
@@ -95,28 +97,30 @@ static bool balance_by_pilot(const hr_task *task, hr_problem *problem) {
     few.scenarios =
         hr_scenarios_subsample(few.pool, task->team, task->scenarios, SAMPLES, task->seed);
     hr_problem *pinned = hr_problem_copy(few.pool, problem);
-    hr_pin_zeros(pinned, false);
+    hr_pin_zeros(pinned, HR_PIN_BY_ALL_ROWS);
     hr_inputs inputs = {.scenarios = few.scenarios};
     hr_linked *linked = hr_linked_create(few.pool, task->team, pinned, &inputs);
-    hr_linked_settings settings = {.tolerance = 1e-7, .iterations = PILOT_ITERATIONS};
+    hr_linked_settings settings = {
+        .tolerance = 1e-7, .iterations = PILOT_ITERATIONS, .monitor = hr_pilot_monitor(task)};
     hr_linked_result pilot = hr_linked_solve(linked, &inputs, &settings);
     double *factors = hr_find_imbalance(&few, linked, pilot.first);
     for (int c = 0; c < problem->first.cone_count + problem->second.cone_count; c++)
         factors[c] = fmax(factors[c], 1);
-    bool changed = hr_balance_cones(problem, factors);
+    bool changed = !hr_is_stopped(task) && hr_balance_cones(problem, factors);
     hr_pool_free(few.pool);
     return changed;
 }
 
 const hr_problem *hr_repair_in_advance(const hr_task *task) {
-    bool has_cone = hr_has_rotated_cone(task->problem);
     if (!task->structure->has_smooth && !task->structure->has_second_order)
         return task->problem;
     hr_problem *problem = hr_problem_copy(task->pool, task->problem);
-    for (int k = 0; k < PILOTS && has_cone; k++)
+    bool wants_pilot = hr_has_rotated_cone(problem) &&
+                       hr_survey_columns(task->pool, problem).linked_count <= MOST_PILOT_COLUMNS;
+    for (int k = 0; k < PILOTS && wants_pilot; k++)
         if (!balance_by_pilot(task, problem))
             break;
-    hr_pin_zeros(problem, false);
+    hr_pin_zeros(problem, HR_PIN_KEEPING_DUALS);
     return problem;
 }
 
@@ -137,16 +141,27 @@ static double rough_mean(const hr_task *task, hr_problem *problem, hr_node node,
     return mean;
 }
 
+static double count_pins(const hr_task *task, hr_problem *problem, hr_node held) {
+    return rough_mean(task, problem, held, (hr_leaves){{NULL}}, PIN_SAMPLES);
+}
+
 hr_pins hr_find_pins(const hr_task *task) {
+    hr_pins pins = {0};
     if (!task->structure->has_smooth && !task->structure->has_second_order)
-        return (hr_pins){0};
-    hr_problem *problem = hr_problem_copy(hr_pool_child(task->pool), task->problem);
-    hr_node held = hr_pin_zeros(problem, false);
-    if (held != HR_ZERO)
-        return (hr_pins){problem,
-                         rough_mean(task, problem, held, (hr_leaves){{NULL}}, PIN_SAMPLES) > 0};
-    hr_pool_free(problem->pool);
-    return (hr_pins){0};
+        return pins;
+    hr_pool *scratch = hr_pool_child(task->pool);
+    hr_problem *problem = hr_problem_copy(scratch, task->problem);
+    hr_node held = hr_pin_zeros(problem, HR_PIN_BY_ALL_ROWS);
+    double count = count_pins(task, problem, held);
+    pins.possible = held != HR_ZERO;
+    pins.seen = count > 0;
+    if (pins.seen && problem->first.named_rows) {
+        problem = hr_problem_copy(scratch, task->problem);
+        held = hr_pin_zeros(problem, HR_PIN_KEEPING_DUALS);
+        pins.spoil_duals = count_pins(task, problem, held) < count;
+    }
+    hr_pool_free(scratch);
+    return pins;
 }
 
 /* Replaces each y by the most that the data, x and its own bounds are likely to make it. */

@@ -13,9 +13,11 @@ double *hr_find_imbalance(const hr_task *task, hr_linked *linked, const double *
 /* Applies such factors. False if all are 1. */
 bool hr_balance_cones(hr_problem *problem, const double *factors);
 
+/* What hr_pin_zeros would do by all rows. */
 typedef struct {
-    const hr_problem *problem; /* with its zeros pinned; NULL if no scenario can have one */
-    bool seen;                 /* a glimpse of the scenarios has one */
+    bool possible;    /* some scenario may have a zero */
+    bool seen;        /* a glimpse of the scenarios has one */
+    bool spoil_duals; /* and one of those is due to the user's first-stage rows */
 } hr_pins;
 
 /* Collective. */

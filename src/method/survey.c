@@ -166,7 +166,8 @@ hr_survey hr_survey_task(hr_pool *pool, const hr_task *task) {
     hr_linked *linked = hr_linked_create(scratch, task->team, problem, &inputs);
     hr_linked_settings settings = {.tolerance = 1e-7,
                                    .iterations = PILOT_ITERATIONS,
-                                   .start = problem->convex ? NULL : task->start};
+                                   .start = problem->convex ? NULL : task->start,
+                                   .monitor = hr_pilot_monitor(task)};
     hr_linked_result pilot = hr_linked_solve(linked, &inputs, &settings);
     if (pilot.end == HR_LINKED_SOLVED) {
         for (int j = 0; j < survey.count; j++)

@@ -79,10 +79,11 @@ static void follow_side(const implied *m, hr_op kind, const hr_sum *sum, int sig
     hr_release(later);
 }
 
-static void follow_rows(const implied *m, const hr_stage *stage) {
+static void follow_rows(const implied *m, const hr_stage *stage, int first_row) {
     hr_op kind = stage == &m->problem->first ? HR_OP_FIRST : HR_OP_RECOURSE;
-    for (int k = 0; k < ROUNDS * stage->row_count; k++) {
-        hr_row row = stage->rows[k % stage->row_count];
+    int count = stage->row_count - first_row;
+    for (int k = 0; k < ROUNDS * count; k++) {
+        hr_row row = stage->rows[first_row + k % count];
         hr_sum sum = hr_split_sum(m->pool, m->graph, row.body, m->variables);
         follow_side(m, kind, &sum, 1, row.upper);
         follow_side(m, kind, &sum, -1, row.lower);
@@ -153,16 +154,20 @@ static hr_node pin_cone(const implied *m, hr_stage *stage, hr_cone *cone) {
     return held;
 }
 
-static hr_node pin_stage(const implied *m, hr_stage *stage, const interval *ranges) {
-    const bool *smooth = hr_smooth_columns(m->pool, m->problem, stage);
+static bool has_candidate(const hr_stage *stage, const bool *smooth) {
     bool any = false;
-    hr_node pins = HR_ZERO;
     for (int j = 0; j < stage->column_count; j++)
         any |= smooth[j];
     for (int c = 0; c < stage->cone_count; c++)
         any |= stage->cones[c].kind == HR_CONE_SECOND_ORDER;
-    if (any)
-        follow_rows(m, stage);
+    return any;
+}
+
+static hr_node pin_stage(const implied *m, hr_stage *stage, const interval *ranges) {
+    const bool *smooth = hr_smooth_columns(m->pool, m->problem, stage);
+    hr_node pins = HR_ZERO;
+    if (stage == &m->problem->second && has_candidate(stage, smooth))
+        follow_rows(m, stage, 0);
     for (int j = 0; j < stage->column_count; j++)
         if (smooth[j])
             pins = hr_add(m->graph, pins, pin_column(m->graph, &stage->columns[j], ranges[j]));
@@ -179,7 +184,8 @@ static interval *own_bounds(hr_pool *pool, const hr_stage *stage) {
     return ranges;
 }
 
-hr_node hr_pin_zeros(hr_problem *problem, bool x_is_given) {
+hr_node hr_pin_zeros(hr_problem *problem, hr_pin_grounds grounds) {
+    bool x_is_given = grounds == HR_PIN_WITH_X_GIVEN;
     hr_pool *pool = hr_pool_child(problem->pool);
     implied m = {pool,
                  problem,
@@ -187,6 +193,9 @@ hr_node hr_pin_zeros(hr_problem *problem, bool x_is_given) {
                  x_is_given ? HR_USES_RECOURSE : HR_USES_VARIABLES,
                  own_bounds(pool, &problem->first),
                  own_bounds(pool, &problem->second)};
+    if (!x_is_given)
+        follow_rows(&m, &problem->first,
+                    grounds == HR_PIN_BY_ALL_ROWS ? 0 : problem->first.named_rows);
     hr_node first = x_is_given ? HR_ZERO : pin_stage(&m, &problem->first, m.first);
     hr_node second = pin_stage(&m, &problem->second, m.second);
     hr_pool_free(pool);
