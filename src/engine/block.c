@@ -2,13 +2,9 @@
 
 #include <math.h>
 
-/* An entry as in form.h, with the number of a program's output, or later its slot. */
+/* An entry's `slot` is at first the number of a program's output. */
 typedef struct {
-    int a, b, slot;
-} coded_entry;
-
-typedef struct {
-    coded_entry *items;
+    hr_coded_entry *items;
     int count;
 } coded_entries;
 
@@ -29,7 +25,7 @@ static int add_output(builder *b, double scale, hr_node value) {
 }
 
 static void add_coded(builder *b, coded_entries *to, int first, int second, int slot) {
-    HR_PUSH(b->scratch, to->items, to->count) = (coded_entry){first, second, slot};
+    HR_PUSH(b->scratch, to->items, to->count) = (hr_coded_entry){first, second, slot};
 }
 
 /* The scale of a node's residual: a gradient at a column, and a body at a row. */
@@ -114,14 +110,14 @@ static void list_bounds(builder *b) {
         hr_node lower = form->lower[v], upper = form->upper[v];
         bool has_lower = lower != HR_MINUS_INFINITY, has_upper = upper != HR_INFINITY;
         bool constant = hr_is_constant(b->graph, lower) && hr_is_constant(b->graph, upper);
-        if (has_lower && has_upper && (lower == upper || !constant))
-            HR_PUSH(b->pool, block->fixable, block->fixable_count) = v;
+        block->ranges[v].fixable = has_lower && has_upper && (lower == upper || !constant);
         if (has_lower && lower != upper)
             HR_PUSH(b->pool, block->bounds, block->bound_count) =
                 (hr_bound){v, block->ranges[v].lower, 1};
         if (has_upper && lower != upper)
             HR_PUSH(b->pool, block->bounds, block->bound_count) =
                 (hr_bound){v, block->ranges[v].upper, -1};
+        block->ranges[v].bounds_end = block->bound_count;
     }
 }
 
@@ -166,7 +162,7 @@ static hr_sparse group_lines(builder *b, const coded_entries *entries) {
             cursor[v] = sparse.start[sparse.lines++];
         }
     for (int e = 0; e < entries->count; e++) {
-        coded_entry at = entries->items[e];
+        hr_coded_entry at = entries->items[e];
         sparse.cells[cursor[at.a]++] = (hr_cell){at.b, at.slot};
     }
     return sparse;
@@ -188,24 +184,17 @@ static hr_node_kind *classify_nodes(builder *b) {
     return kinds;
 }
 
+/* The first stage has no leaves, since any of its pivots may turn negative. */
 static void plan_factorization(builder *b) {
-    hr_block *block = b->block;
-    hr_pair *pairs = NULL;
-    int count = 0;
+    coded_entries all = {0};
     const coded_entries *lists[] = {&b->hessian, &b->jacobian, &b->varying};
     for (int l = 0; l < HR_LENGTH(lists); l++)
-        for (int e = 0; e < lists[l]->count; e++) {
-            coded_entry at = lists[l]->items[e];
-            for (int times = at.a == at.b ? 2 : 1; times > 0; times--) {
-                HR_PUSH(b->scratch, pairs, count) = (hr_pair){at.a, at.b};
-                HR_PUSH(b->pool, block->assembly, block->assembly_count).slot = at.slot;
-            }
-        }
-    int *spots = HR_NEW(b->scratch, int, count);
-    block->plan =
-        hr_make_plan(b->pool, classify_nodes(b), block->extent.nodes, pairs, count, spots);
-    for (int e = 0; e < count; e++)
-        block->assembly[e].node = spots[e];
+        for (int e = 0; e < lists[l]->count; e++)
+            HR_PUSH(b->scratch, all.items, all.count) = lists[l]->items[e];
+    hr_pattern pattern = {classify_nodes(b), b->block->extent.nodes, all.items, all.count};
+    if (b->form->kind != HR_FORM_FIRST)
+        pattern.constant_count = b->block->program->constant_count;
+    b->block->plan = hr_make_plan(b->pool, &pattern);
 }
 
 static int *count_from(hr_pool *pool, int first, int count) {

@@ -9,8 +9,8 @@
 #include "model/program.h"
 
 typedef struct {
-    int node, slot;
-} hr_cell;
+    int a, b;
+} hr_pair;
 
 /* Entries grouped in lines: line k joins node[k] to cells [start[k], start[k + 1]). */
 typedef struct {
@@ -25,9 +25,11 @@ typedef struct {
     double sign;
 } hr_bound;
 
-/* Both sides of a column or row, as slots. */
+/* Both sides of a column or row. */
 typedef struct {
-    int lower, upper;
+    int lower, upper; /* slots */
+    int bounds_end;   /* its bounds begin where those of the one before end */
+    bool fixable;     /* the two sides may be equal */
 } hr_range;
 
 typedef struct {
@@ -49,14 +51,10 @@ typedef struct {
     hr_sparse varying;  /* in the matrix, but not in the residual */
     hr_sparse coupling; /* all entries between a border node, the line, and an own node */
     hr_sparse members;  /* the cone members' lines of the Jacobian */
-    hr_cell *assembly;  /* each entry's spot in the panels, and its slot */
-    int assembly_count;
 
     hr_range *ranges;
     hr_bound *bounds;
     int bound_count;
-    int *fixable; /* the variables whose two sides may be equal */
-    int fixable_count;
     hr_confinement *strict;
     hr_cone_span *cones;
     int cone_count;
@@ -64,8 +62,7 @@ typedef struct {
 
     hr_plan plan;
     bool is_curved;
-    bool
-        is_linear; /* in each stage by itself, so that primal and dual steps may differ in length */
+    bool is_linear; /* in each stage by itself, so primal and dual steps may differ in length */
 } hr_block;
 
 /* `given` are further entries, whose values the caller writes from `given_slot` on. */

@@ -88,13 +88,13 @@ void hr_root_publish(hr_linked *linked);
 batch_errors hr_root_linearize(hr_linked *linked, step_pair worst, double *cost);
 /* Factors, with the shift that makes the direction one of descent. */
 void hr_root_factor(hr_linked *linked);
-/* Factors again, so that the step in x shrinks to about this share of the last one. */
+/* Factors again, so that the step in x shrinks to about this share of that in `solution`. */
 void hr_root_damp(hr_linked *linked, double share);
-/* Finds the root's part of a direction, and `border_step`, from its own right-hand side for `aims`
- * and the scenarios' `condensed + target * centering`. */
-void hr_root_direct(hr_linked *linked, const direction *aims, const double *condensed,
-                    double target, direction *d);
-/* Refines the direction, which came from an unshifted matrix. Returns the scenarios' crowding. */
+/* Solves for the root's right-hand side less the scenarios' `condensed + target * centering`, and
+ * sets `border_step`. A direction that is `aimed`, at targets other than zero, also leaves a saddle.
+ */
+void hr_root_solve(hr_linked *linked, const double *condensed, double target, bool aimed);
+/* Refines the direction, which came from an unshifted matrix. Returns its crowding. */
 step_pair hr_root_refine(hr_linked *linked);
 /* The change of the whole merit at a trial step. */
 merit_change hr_root_try(hr_linked *linked, double length, double target);

@@ -26,7 +26,8 @@ static hr_standing start_cold(hr_linked *linked) {
     hr_tether_place(linked);
     hr_linked_factor(linked, HR_OPEN_PLACE, (step_pair){0});
     hr_root_factor(linked);
-    hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
+    batch_set_plain_rhs(root);
+    hr_root_solve(linked, linked->plain, 0, false);
     step_pair depth = hr_linked_sweep(linked, HR_PHASE_JUMP);
     depth = larger_pair(depth, batch_jump(root));
     if (linked->wide)

@@ -42,8 +42,9 @@ hr_standing hr_linked_factor(hr_linked *linked, hr_opening opening, step_pair by
 /* Returns the share of the products that the affine step would leave, and that step's `reach`. */
 static double predict(hr_linked *linked, const hr_standing *now, double *reach) {
     batch *root = &linked->root;
-    hr_root_direct(linked, NULL, linked->plain, 0, &root->step);
-    step_outlook outlook = batch_predict(root);
+    batch_set_plain_rhs(root);
+    hr_root_solve(linked, linked->plain, 0, false);
+    step_outlook outlook = batch_predict(root, NULL);
     outlook.crowding = larger_pair(outlook.crowding, hr_sparing_sweep(linked, HR_PHASE_PREDICT));
     outlook.primal += linked->totals[HR_LINKED_ALONG_PRIMAL];
     outlook.dual += linked->totals[HR_LINKED_ALONG_DUAL];
@@ -62,8 +63,8 @@ static step_pair correct(hr_linked *linked, double keep) {
     batch_retarget(root, keep, work->target);
     for (int k = 0; k < linked->border_count; k++)
         linked->bent[k] = keep * linked->bent[k] + (1 - keep) * linked->plain[k];
-    hr_root_direct(linked, &root->step, linked->bent, work->target, &root->step);
-    return larger_pair(batch_crowding(root, &root->step),
+    hr_root_solve(linked, linked->bent, work->target, true);
+    return larger_pair(batch_recover(root, &root->step),
                        hr_sparing_sweep(linked, HR_PHASE_CORRECT));
 }
 
@@ -75,10 +76,9 @@ static bool widen(hr_linked *linked, double remaining, step_pair *length) {
     work->dual = fmin(1, 1.5 * length->dual + 0.2);
     batch_widen(root, (step_pair){work->primal, work->dual}, work->target, &linked->spare);
     hr_linked_sweep(linked, HR_PHASE_WIDEN);
-    hr_root_direct(linked, &linked->spare, hr_linked_border_sums(linked, HR_BORDER_CONDENSED), 0,
-                   &linked->spare);
+    hr_root_solve(linked, hr_linked_border_sums(linked, HR_BORDER_CONDENSED), 0, true);
     step_pair crowding =
-        larger_pair(batch_crowding(root, &linked->spare), hr_sparing_sweep(linked, HR_PHASE_WIDER));
+        larger_pair(batch_recover(root, &linked->spare), hr_sparing_sweep(linked, HR_PHASE_WIDER));
     step_pair wider = step_lengths(crowding, remaining, linked->work.separate);
     if (!(wider.primal + wider.dual > 1.01 * (length->primal + length->dual)))
         return false;
@@ -136,11 +136,8 @@ static step_pair improve(hr_linked *linked, const hr_standing *now, double remai
     bool plain = linked->shift + linked->damping + linked->spared == 0;
     if (now->residuals.gap < HR_NEAR_THE_END && (course->idle > 1 || shorter(length) < JAMMED / 4))
         course->strained = 1;
-    for (int k = 0; k < REFINEMENTS && plain && course->strained != 0; k++) {
-        step_pair crowding = hr_root_refine(linked);
-        crowding = larger_pair(crowding, batch_crowding(&linked->root, &linked->root.step));
-        length = step_lengths(crowding, remaining, linked->work.separate);
-    }
+    for (int k = 0; k < REFINEMENTS && plain && course->strained != 0; k++)
+        length = step_lengths(hr_root_refine(linked), remaining, linked->work.separate);
     for (int k = 0; k < MOST_CORRECTORS && shorter(length) < linked->long_enough; k++)
         if (!widen(linked, remaining, &length))
             break;

@@ -106,6 +106,39 @@ static hr_ordering try_rule(hr_pool *pool, const hr_adjacency *a, const rule *by
     return o;
 }
 
+/* The same for leaves that can share a run, and 0 for any other node. */
+static int leaf_class(const hr_adjacency *a, int node, bool has_child) {
+    int height = a->start[node + 1] - a->start[node], own = 0;
+    if (has_child || !a->plain[node] || height > HR_TALLEST_LISTED)
+        return 0;
+    for (int p = a->start[node]; p < a->start[node + 1]; p++)
+        own += a->neighbours[p] < a->own;
+    return 1 + height * (HR_TALLEST_LISTED + 1) + own;
+}
+
+/* Nothing waits for a leaf's turn, so moving it forward changes no fill. A counting sort. */
+static void put_leaves_first(hr_pool *pool, const hr_adjacency *a, hr_ordering *o) {
+    enum { CLASSES = 1 + (HR_TALLEST_LISTED + 1) * (HR_TALLEST_LISTED + 1) };
+    int *node = HR_COPY(pool, o->node, a->own), *counts = HR_COPY(pool, o->start + 1, a->own);
+    int *classes = HR_NEW(pool, int, a->own), next[CLASSES + 1] = {0};
+    bool *has_child = HR_NEW(pool, bool, a->nodes);
+    for (int k = 0; k < a->own; k++) {
+        if (o->parent[k] != -1)
+            has_child[o->parent[k]] = true;
+        classes[k] = leaf_class(a, node[k], has_child[k]);
+        next[classes[k] + 1] += classes[k] != 0;
+    }
+    for (int c = 1; c < CLASSES; c++)
+        next[c + 1] += next[c];
+    next[0] = o->leaves = next[CLASSES];
+    for (int k = 0; k < a->own; k++) {
+        int place = next[classes[k]]++;
+        o->node[place] = node[k];
+        o->start[place + 1] = counts[k];
+    }
+    find_tree(pool, a, o);
+}
+
 hr_ordering hr_order(hr_pool *pool, const hr_adjacency *a) {
     double other_work = 30.0 * a->nodes; /* what an iteration costs in any order */
     double least = INFINITY;
@@ -118,6 +151,7 @@ hr_ordering hr_order(hr_pool *pool, const hr_adjacency *a) {
             least = cost;
         }
     }
+    put_leaves_first(pool, a, &best);
     for (int k = 0; k < a->nodes; k++) {
         if (best.start[k + 1] > INT_MAX / 4 - best.start[k])
             hr_fail(pool, HR_FAULT_INPUT, "one stage's factor would have more than %d entries",

@@ -4,6 +4,10 @@
 
 #include "base/pool.h"
 
+enum {
+    HR_TALLEST_LISTED = 24, /* a lone column up to this height lists the target of each update */
+};
+
 /* What a node of the KKT matrix is, which decides its pivot's sign and how early it may go. */
 typedef enum {
     HR_NODE_COLUMN,     /* a positive pivot */
@@ -20,6 +24,7 @@ typedef struct {
     int nodes, own;
     const hr_node_kind *kinds;
     int *start, *neighbours;
+    bool *plain; /* of each node: its entries would let it be a leaf; see plan.h */
 } hr_adjacency;
 
 /* Places count in the order of elimination. */
@@ -29,6 +34,7 @@ typedef struct {
     int *parent; /* of each place in the elimination tree, or -1 */
     int *start;  /* where each place's column of L begins in `rows` */
     int *rows;   /* places below the diagonal, ascending */
+    int leaves;  /* they come first, those of a like height together */
     double work; /* multiply-adds to eliminate the own nodes */
 } hr_ordering;
 

@@ -12,8 +12,10 @@ typedef struct {
     int update_count, target_count;
 } planner;
 
-static hr_adjacency find_neighbours(hr_pool *pool, const hr_node_kind *kinds, int nodes,
-                                    const hr_pair *entries, int count) {
+static hr_adjacency find_neighbours(hr_pool *pool, const hr_pattern *pattern) {
+    const hr_coded_entry *entries = pattern->entries;
+    const hr_node_kind *kinds = pattern->kinds;
+    int nodes = pattern->nodes, count = pattern->entry_count;
     hr_adjacency a = {.nodes = nodes, .kinds = kinds, .start = HR_NEW(pool, int, nodes + 1)};
     while (a.own < nodes && kinds[a.own] != HR_NODE_BORDER)
         a.own++;
@@ -31,6 +33,25 @@ static hr_adjacency find_neighbours(hr_pool *pool, const hr_node_kind *kinds, in
             a.neighbours[--a.start[entries[e].b]] = entries[e].a;
         }
     return a;
+}
+
+/* A plain column has no entry twice, and only constant ones at other own nodes. */
+static void mark_plain(hr_pool *pool, const hr_pattern *pattern, hr_adjacency *a) {
+    a->plain = HR_NEW(pool, bool, a->nodes);
+    int *seen_from = HR_NEW(pool, int, a->nodes), *diagonals = HR_NEW(pool, int, a->nodes);
+    for (int v = 0; v < a->own; v++) {
+        a->plain[v] = a->kinds[v] == HR_NODE_COLUMN && pattern->constant_count > 0;
+        for (int p = a->start[v]; p < a->start[v + 1]; p++) {
+            a->plain[v] &= seen_from[a->neighbours[p]] != v + 1;
+            seen_from[a->neighbours[p]] = v + 1;
+        }
+    }
+    for (int e = 0; e < pattern->entry_count; e++) {
+        hr_coded_entry at = pattern->entries[e];
+        bool varies = at.a < a->own && at.b < a->own && at.slot >= pattern->constant_count;
+        if (at.a == at.b ? diagonals[at.a]++ > 0 : varies)
+            a->plain[at.a] = a->plain[at.b] = false;
+    }
 }
 
 static int below(const hr_ordering *order, int place) {
@@ -51,7 +72,7 @@ static bool joins(const planner *p, int first, int place) {
 static void find_supernodes(planner *p) {
     hr_plan *plan = &p->plan;
     p->supernode_of = HR_NEW(p->scratch, int, p->adjacency.nodes);
-    for (int first = 0, end; first < p->adjacency.nodes; first = end) {
+    for (int first = plan->leaves, end; first < p->adjacency.nodes; first = end) {
         for (end = first + 1; end < p->adjacency.nodes && joins(p, first, end);)
             end++;
         for (int k = first; k < end; k++)
@@ -93,12 +114,53 @@ static void add_target(planner *p, int target) {
     HR_PUSH(p->pool, p->plan.targets, p->target_count) = target;
 }
 
-static void list_updates(planner *p, hr_supernode *s) {
-    const int *rows = rows_below(p, s);
-    s->listed = p->target_count;
-    for (int j = 0; j < s->height - 1; j++)
-        for (int i = j; i < s->height - 1; i++)
+/* Returns where the targets of a lone column's updates begin. */
+static int list_updates(planner *p, int place) {
+    const int *rows = &p->order.rows[p->order.start[place]];
+    int first = p->target_count, height = below(&p->order, place);
+    for (int j = 0; j < height; j++)
+        for (int i = j; i < height; i++)
             add_target(p, locate(p, rows[i], rows[j]));
+    return first;
+}
+
+static void plan_leaves(planner *p) {
+    hr_plan *plan = &p->plan;
+    const hr_ordering *order = &p->order;
+    plan->leaf_cells = HR_NEW(p->pool, hr_cell, order->start[plan->leaves]);
+    plan->curvature = HR_NEW(p->pool, int, plan->leaves);
+    plan->leaf_runs = HR_NEW(p->pool, hr_leaf_run, 1);
+    for (int k = 0; k < plan->leaves; k++) {
+        hr_leaf_run run = {k, k + 1, below(order, k), 0, order->start[k], list_updates(p, k)};
+        for (int e = order->start[k]; e < order->start[k + 1]; e++) {
+            plan->leaf_cells[e].node = order->node[order->rows[e]];
+            run.own += order->rows[e] < plan->own;
+        }
+        hr_leaf_run *last = k ? &plan->leaf_runs[plan->leaf_run_count - 1] : NULL;
+        if (last && last->height == run.height && last->own == run.own)
+            last->end++;
+        else
+            HR_PUSH(p->pool, plan->leaf_runs, plan->leaf_run_count) = run;
+    }
+}
+
+/* An entry goes to its leaf, or else to the panels. */
+static void plan_entry(planner *p, hr_coded_entry at) {
+    hr_plan *plan = &p->plan;
+    int a = p->order.place[at.a], b = p->order.place[at.b];
+    int row = a > b ? a : b, column = a > b ? b : a;
+    if (column >= plan->leaves) {
+        for (int times = a == b ? 2 : 1; times > 0; times--)
+            HR_PUSH(p->pool, plan->assembly, plan->assembly_count) =
+                (hr_cell){locate(p, a, b), at.slot};
+    } else if (row == column) {
+        plan->curvature[column] = at.slot;
+    } else {
+        int e = p->order.start[column];
+        while (p->order.rows[e] != row)
+            e++;
+        plan->leaf_cells[e].slot = at.slot;
+    }
 }
 
 static void group_updates(planner *p, hr_supernode *s) {
@@ -124,10 +186,10 @@ static void plan_pivots(planner *p) {
     hr_plan *plan = &p->plan;
     plan->sign = HR_NEW(p->pool, double, plan->own);
     plan->diagonal = HR_NEW(p->pool, int, plan->own);
-    for (int k = 0; k < plan->own; k++) {
+    for (int k = plan->leaves; k < plan->own; k++) {
         hr_node_kind kind = p->adjacency.kinds[plan->node[k]];
         plan->sign[k] = kind == HR_NODE_COLUMN || kind == HR_NODE_LIFT_UP ? 1 : -1;
-        plan->diagonal[plan->node[k]] = locate(p, k, k);
+        plan->diagonal[k] = locate(p, k, k);
     }
 }
 
@@ -135,7 +197,7 @@ static void plan_pivots(planner *p) {
 static int *plan_kept_rows(planner *p) {
     hr_plan *plan = &p->plan;
     int *start = HR_NEW(p->scratch, int, p->adjacency.nodes);
-    for (int e = 0; e < p->order.start[plan->own]; e++)
+    for (int e = p->order.start[plan->leaves]; e < p->order.start[plan->own]; e++)
         start[p->order.rows[e]]++;
     plan->rows = HR_NEW(p->pool, hr_factor_row, plan->own + 1);
     plan->kept_size = plan->own;
@@ -156,7 +218,7 @@ static void plan_copies(planner *p, int *cursor) {
     plan->start = HR_NEW(p->pool, int, plan->own + 1);
     plan->copies = HR_NEW(p->pool, hr_copy, plan->kept_size - plan->own);
     plan->column_node = HR_NEW(p->pool, int, plan->kept_size);
-    for (int k = 0, count = 0; k < plan->own; k++) {
+    for (int k = plan->leaves, count = 0; k < plan->own; k++) {
         for (int e = order->start[k]; e < order->start[k + 1] && order->rows[e] < plan->own; e++) {
             int row = order->rows[e];
             plan->column_node[cursor[row]] = plan->node[k];
@@ -172,21 +234,24 @@ static void add_schur_entry(planner *p, int row, int column) {
     HR_PUSH(p->pool, p->plan.schur, p->plan.schur_count) = entry;
 }
 
-hr_plan hr_make_plan(hr_pool *pool, const hr_node_kind *kinds, int nodes, const hr_pair *entries,
-                     int entry_count, int *at) {
+hr_plan hr_make_plan(hr_pool *pool, const hr_pattern *pattern) {
     planner p = {.pool = pool, .scratch = hr_pool_child(pool)};
-    p.adjacency = find_neighbours(p.scratch, kinds, nodes, entries, entry_count);
+    int nodes = pattern->nodes;
+    p.adjacency = find_neighbours(p.scratch, pattern);
+    mark_plain(p.scratch, pattern, &p.adjacency);
     p.order = hr_order(p.scratch, &p.adjacency);
+    p.plan.leaves = p.order.leaves;
     p.plan.own = p.adjacency.own;
     p.plan.node = HR_COPY(pool, p.order.node, nodes);
     p.plan.work = p.order.work;
     p.plan.supernodes = HR_NEW(pool, hr_supernode, 1);
     p.plan.targets = HR_NEW(pool, int, 1);
     find_supernodes(&p);
+    plan_leaves(&p);
     for (int k = 0; k < p.plan.supernode_count; k++) {
         hr_supernode *s = &p.plan.supernodes[k];
         if (s->width == 1 && s->height <= HR_TALLEST_LISTED)
-            list_updates(&p, s);
+            s->listed = list_updates(&p, s->first);
         else
             group_updates(&p, s);
     }
@@ -197,8 +262,8 @@ hr_plan hr_make_plan(hr_pool *pool, const hr_node_kind *kinds, int nodes, const 
         for (int e = p.order.start[k]; e < p.order.start[k + 1]; e++)
             add_schur_entry(&p, p.order.rows[e], k);
     }
-    for (int e = 0; e < entry_count; e++)
-        at[e] = locate(&p, p.order.place[entries[e].a], p.order.place[entries[e].b]);
+    for (int e = 0; e < pattern->entry_count; e++)
+        plan_entry(&p, pattern->entries[e]);
     hr_pool_free(p.scratch);
     return p.plan;
 }

@@ -1,9 +1,13 @@
 /* The plan of a supernodal LDL' factorization, made once and followed by every batch.
  *
- * The factorization works in `panels`, which stay in cache: one for each supernode, a dense block
- * stored by rows. It stops at the border, whose panels then hold the Schur complement. Only the own
- * rows of L are kept: first the reciprocal of each node's pivot, then the entries row by row, since
- * the rows are fewer and longer than the columns. */
+ * The leaves go first: columns that nothing updates, and whose entries at own nodes are constants.
+ * Their part of L is those entries over the pivot, so only the pivot is kept. In a linear program
+ * with fixed recourse that is every column, and the rest is the normal equations.
+ *
+ * The other nodes are factored in `panels`: one for each supernode, a dense block stored by rows.
+ * That stops at the border, whose panels then hold the Schur complement. Only the own rows of L are
+ * kept: first the reciprocal of each place's pivot, then the entries row by row, since the rows are
+ * fewer and longer than the columns. */
 #ifndef HR_ENGINE_PLAN_H
 #define HR_ENGINE_PLAN_H
 
@@ -11,8 +15,19 @@
 
 enum {
     HR_WIDEST_PANEL = 16,
-    HR_TALLEST_LISTED = 24, /* a lone column up to this height lists the target of each update */
 };
+
+typedef struct {
+    int node, slot;
+} hr_cell;
+
+/* Leaves at places [begin, end), each with `height` entries, of which the first `own` are at own
+ * nodes. */
+typedef struct {
+    int begin, end;
+    int height, own;
+    int cells, listed; /* into the plan's `leaf_cells` and `targets` */
+} hr_leaf_run;
 
 /* Panel rows [begin, end) of a supernode, which are columns of one later supernode. Entry (i, j) of
  * the update goes to panels[offsets[i] + columns[j]], both indexed from `begin`. */
@@ -45,10 +60,16 @@ typedef struct {
 } hr_factor_row;
 
 typedef struct {
-    int own;
+    int leaves, own; /* where their places end */
     int *node;     /* at each place */
     double *sign;  /* of each place's pivot */
-    int *diagonal; /* of each own node, in the panels */
+    int *diagonal; /* of each place after the leaves, in the panels */
+    hr_leaf_run *leaf_runs;
+    int leaf_run_count;
+    hr_cell *leaf_cells;
+    int *curvature;    /* the slot of each leaf's diagonal entry; slot 0 is zero */
+    hr_cell *assembly; /* each other entry's spot in the panels, and its slot */
+    int assembly_count;
     hr_supernode *supernodes;
     int supernode_count; /* of own nodes */
     hr_update *updates;
@@ -65,12 +86,19 @@ typedef struct {
     double work; /* multiply-adds in a factorization */
 } hr_plan;
 
+/* Adds a slot's value to both M[a][b] and M[b][a], so twice on the diagonal. */
 typedef struct {
-    int a, b;
-} hr_pair;
+    int a, b, slot;
+} hr_coded_entry;
 
-/* Plans for a matrix with the given entries, which may repeat, and gives each its spot in `at`. */
-hr_plan hr_make_plan(hr_pool *pool, const hr_node_kind *kinds, int nodes, const hr_pair *entries,
-                     int entry_count, int *at);
+typedef struct {
+    const hr_node_kind *kinds;
+    int nodes;
+    const hr_coded_entry *entries; /* which may repeat */
+    int entry_count;
+    int constant_count; /* slots below this are constants; with zero, no column is a leaf */
+} hr_pattern;
+
+hr_plan hr_make_plan(hr_pool *pool, const hr_pattern *pattern);
 
 #endif

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#include "engine/kernel/ldl.h"
-
 enum {
     INVERSE_ITERATIONS = 6,
 };
@@ -92,6 +90,11 @@ static double find_shift(hr_linked *linked) {
     return 1.7 * high;
 }
 
+static void solve(const batch *root, double *x) {
+    ldl_system factored = batch_system(root);
+    ldl_solve(&factored, x, true);
+}
+
 static double column_dot(const batch *root, const double *a, const double *b) {
     double sum = 0;
     for (int v = 0; v < root->block->extent.columns; v++)
@@ -109,7 +112,7 @@ static void find_downhill(hr_linked *linked) {
     for (int pass = 0; pass < INVERSE_ITERATIONS; pass++) {
         for (int v = extent->columns; v < extent->own; v++)
             u[v] = 0;
-        ldl_solve(&root->block->plan, root->factor, u);
+        solve(root, u);
         double length = sqrt(column_dot(root, u, u));
         for (int v = 0; v < extent->own; v++)
             u[v] = length > 0 ? u[v] / length : 0;
@@ -129,12 +132,12 @@ void hr_root_factor(hr_linked *linked) {
  * shortens it to that share. */
 void hr_root_damp(hr_linked *linked, double share) {
     batch *root = &linked->root;
-    memcpy(root->solution, root->step.value, (size_t)root->block->extent.columns * sizeof(double));
+    double *step = root->size; /* free until the matrix is factored */
+    memcpy(step, root->solution, (size_t)root->block->extent.columns * sizeof(double));
     for (int v = root->block->extent.columns; v < root->block->extent.own; v++)
         root->solution[v] = 0;
-    ldl_solve(&root->block->plan, root->factor, root->solution);
-    double curvature = column_dot(root, root->step.value, root->step.value) /
-                       column_dot(root, root->step.value, root->solution);
+    solve(root, root->solution);
+    double curvature = column_dot(root, step, step) / column_dot(root, step, root->solution);
     if (!(curvature > 0 && curvature < MOST_SHIFT))
         return;
     linked->damping += (1 / share - 1) * curvature;
@@ -151,18 +154,14 @@ static void leave_saddle(hr_linked *linked, double target) {
         root->solution[v] += copysign(missing, along) * linked->downhill[v];
 }
 
-void hr_root_direct(hr_linked *linked, const direction *aims, const double *condensed,
-                    double target, direction *d) {
+void hr_root_solve(hr_linked *linked, const double *condensed, double target, bool aimed) {
     batch *root = &linked->root;
-    batch_set_rhs(root, aims);
-    memcpy(root->solution, root->rhs, (size_t)root->block->extent.own * sizeof(double));
     add_from_border(linked, condensed, -1, root->solution);
     if (target > 0)
         add_from_border(linked, linked->centering, -target, root->solution);
-    ldl_solve(&root->block->plan, root->factor, root->solution);
-    if (aims && linked->shift > 1e-7 && linked->damping == 0)
+    solve(root, root->solution);
+    if (aimed && linked->shift > 1e-7 && linked->damping == 0)
         leave_saddle(linked, linked->work.target);
-    batch_recover(root, d);
     for (int k = 0; k < linked->border_count; k++)
         linked->border_step[k] = root->solution[border_source(linked)[k]];
 }
@@ -173,13 +172,13 @@ step_pair hr_root_refine(hr_linked *linked) {
     for (int slot = root->block->given_slot; slot < root->block->slot_count; slot++)
         root->slots[slot] = 0; /* the sweep has the scenarios' part of the product */
     batch_set_defect(root, NULL);
-    hr_root_add_border(linked, HR_BORDER_CONDENSED, -1, root->rhs);
+    hr_root_add_border(linked, HR_BORDER_CONDENSED, -1, root->solution);
     batch_solve(root, NULL);
     for (int k = 0; k < linked->border_count; k++)
         linked->border_correction[k] = root->solution[border_source(linked)[k]];
-    batch_add_correction(root, true);
+    step_pair crowding = batch_add_correction(root, true);
     batch_gather(root);
-    step_pair crowding = hr_linked_sweep(linked, HR_PHASE_REFINE);
+    crowding = larger_pair(crowding, hr_linked_sweep(linked, HR_PHASE_REFINE));
     for (int k = 0; k < linked->border_count; k++)
         linked->border_step[k] += linked->border_correction[k];
     return crowding;

@@ -38,7 +38,8 @@ static void start(batch *b, const hr_job *job) {
     batch_place(b);
     linearize(b, job);
     batch_factor(b, false);
-    batch_direct(b, NULL, NULL, &b->step);
+    batch_set_plain_rhs(b);
+    batch_solve(b, NULL);
     batch_shift(b, batch_jump(b));
 }
 
@@ -73,9 +74,9 @@ static lanes search(batch *b, lanes length, lanes target, lanes products, lane_m
             break;
         length = choose(open, 0.5 * length, length);
         if (attempt + 1 == ATTEMPTS_WITH_CORRECTOR) {
-            batch_retarget(b, only(opposite(open), splat(1)), only(open, target));
-            batch_direct(b, &b->step, NULL, &b->step);
-            step_pair plain = step_lengths(batch_crowding(b, &b->step), splat(1), false);
+            step_pair crowding =
+                batch_correct(b, only(opposite(open), splat(1)), only(open, target), NULL);
+            step_pair plain = step_lengths(crowding, splat(1), false);
             length = choose(open, plain.primal, length);
         }
     }
@@ -84,23 +85,20 @@ static lanes search(batch *b, lanes length, lanes target, lanes products, lane_m
 
 static void iterate(batch *b, batch_errors errors, double tolerance, const progress *p) {
     const hr_block *block = b->block;
-    batch_factor(b, false);
-    batch_direct(b, NULL, NULL, &b->step);
-    lanes remaining = remaining_share(batch_predict(b), errors.products, block->is_linear);
+    lanes remaining = remaining_share(batch_predict_alone(b), errors.products, block->is_linear);
     lanes target = next_target(block, errors, remaining, b->facts->cost, tolerance);
     /* Mehrotra's rule can cycle, so a lane that has ceased to gain takes plain centering steps. */
     lane_mask wary = less(splat(WARY), p->idle);
     lanes mean = errors.products / larger(errors.count, splat(1));
     target = choose(wary, larger(target, 0.3 * mean), target);
     remaining = choose(wary, splat(1), remaining);
-    batch_retarget(b, only(opposite(wary), splat(1)), target);
-    batch_direct(b, &b->step, NULL, &b->step);
+    step_pair crowding = batch_correct(b, only(opposite(wary), splat(1)), target, NULL);
     if (any(p->running & p->strained)) {
         batch_set_defect(b, NULL);
         batch_solve(b, NULL);
-        batch_add_correction(b, p->strained);
+        crowding = batch_add_correction(b, p->strained);
     }
-    step_pair length = step_lengths(batch_crowding(b, &b->step), remaining, block->is_linear);
+    step_pair length = step_lengths(crowding, remaining, block->is_linear);
     if (block->is_curved)
         length.primal = length.dual = search(b, length.primal, target, errors.products, p->running);
     batch_advance(b, length, p->running);
@@ -163,9 +161,8 @@ void sweep_apart(void *context, int thread, int64_t begin, int64_t end, double *
         lane_mask real = batch_real(common, first);
         batch_read(&b, common, thread, first);
         progress p = job->solves ? solve(&b, job, real) : (progress){.solved = real};
-        if (job->slope_count) {
+        if (job->slope_count)
             add_slopes(&b, &bordered, job, p.solved, totals + HR_APART_SUMS);
-        }
         batch_load(&b, outputs, slots);
         program_run(outputs, outputs->run_count, slots);
         batch_deliver(&b, common, thread, first, p.solved, slots, outputs->outputs, visited);

@@ -49,11 +49,10 @@ size_t batch_carve_scratch(batch *b, void *memory) {
     const hr_block *block = b->block;
     carver c = {memory, 0};
     b->slots = take(&c, 0, block->slot_count);
-    lanes **vectors[] = {&b->point, &b->residual, &b->size, &b->diagonal, &b->rhs, &b->solution};
+    lanes **vectors[] = {&b->point, &b->residual, &b->size, &b->diagonal, &b->solution};
     for (int k = 0; k < HR_LENGTH(vectors); k++)
         *vectors[k] = take(&c, 0, block->extent.nodes);
-    b->inverse = take(&c, 0, block->bound_count);
-    b->excess = take(&c, 0, block->bound_count);
+    b->rhs = take(&c, block->extent.columns, block->extent.rows_end);
     b->scaling = take(&c, 0, block->scaling_size);
     b->cone_work = take(&c, 0, block->cone_work_size);
     b->panels = take(&c, 0, block->plan.panel_size);

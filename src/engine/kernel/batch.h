@@ -19,7 +19,7 @@
 #define HR_ENGINE_KERNEL_BATCH_H
 
 #include "engine/block.h"
-#include "engine/kernel/lanes.h"
+#include "engine/kernel/ldl.h"
 
 /* Arrays are indexed by node, also those that begin at the first row. */
 typedef struct {
@@ -49,9 +49,9 @@ typedef struct {
     direction step;
     /* Scratch. */
     lanes *slots, *panels;
-    lanes *point, *residual, *size, *diagonal, *rhs, *solution;
-    lanes *inverse,
-        *excess; /* of each bound: 1 / s, and d - s less rounding; zero where it is off */
+    lanes *point, *residual, *size, *diagonal;
+    lanes *solution; /* a right-hand side, which is solved for in place */
+    lanes *rhs;      /* a copy of that side, for the rows */
     lanes *scaling, *cone_work;
 } batch;
 
@@ -71,11 +71,9 @@ void batch_load(const batch *b, const hr_program *program, lanes *slots) PER_WID
 void batch_coefficients(batch *b, bool all) PER_WIDTH(batch_coefficients);
 /* Sets `residual` to the gradients and bodies at `point`, and returns the cost. */
 lanes batch_evaluate(batch *b) PER_WIDTH(batch_evaluate);
-/* out += matrix * in */
-void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out)
+/* out += matrix * in. Returns half of in' matrix in. */
+lanes sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out)
     PER_WIDTH(sparse_multiply);
-/* Sets the bounds' `inverse` and `excess`, as batch_linearize does too. */
-void batch_renew_bounds(batch *b) PER_WIDTH(batch_renew_bounds);
 
 typedef struct {
     lanes primal, dual;
@@ -97,28 +95,14 @@ lanes relative_gap(const hr_block *block, lanes gap, lanes cost) PER_WIDTH(relat
 
 /* Factors the matrix. See ldl_factor for `indefinite` and the result. */
 lanes batch_factor(batch *b, bool indefinite) PER_WIDTH(batch_factor);
-/* Sets `rhs` for a direction's aims, or with NULL for targets of zero. */
+/* Each sets the right-hand side: for targets of zero, or for a direction's aims. */
+void batch_set_plain_rhs(batch *b) PER_WIDTH(batch_set_plain_rhs);
 void batch_set_rhs(batch *b, const direction *d) PER_WIDTH(batch_set_rhs);
-/* Sets `rhs` to its rate of change with the targets. */
-void batch_set_centering(batch *b, lanes rate) PER_WIDTH(batch_set_centering);
-/* solution = K^-1 (rhs - B border_step), where NULL is no step. */
+/* solution = K^-1 (solution - B border_step), where NULL is no step. */
 void batch_solve(batch *b, const double *border_step) PER_WIDTH(batch_solve);
-/* One line of a matrix, times `solution`. */
-lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line)
-    PER_WIDTH(batch_line_product);
-/* Completes a direction from `solution`. */
-void batch_recover(batch *b, direction *d) PER_WIDTH(batch_recover);
-/* Sets `rhs`, solves and recovers. */
-void batch_direct(batch *b, const direction *aims, const double *border_step, direction *d)
-    PER_WIDTH(batch_direct);
-
-/* ---- refine.c ---- */
-
-/* After batch_linearize, sets `rhs` to what the step leaves of Newton's equations, and the border
- * of `residual` to the step's part in the border's. It uses `point`. */
-void batch_set_defect(batch *b, const double *border_step) PER_WIDTH(batch_set_defect);
-/* After a solve for that defect, adds the solution to the step. */
-void batch_add_correction(batch *b, lane_mask wanted) PER_WIDTH(batch_add_correction);
+/* One line of a matrix, times x. */
+lanes line_product(const hr_sparse *matrix, int line, const lanes *slots, const lanes *x)
+    PER_WIDTH(line_product);
 
 /* ---- step.c ---- */
 
@@ -135,12 +119,21 @@ typedef struct {
     lanes primal, dual, together; /* the sums of z ds, s dz and ds dz */
 } step_outlook;
 
-/* Looks along a direction for targets of zero, and leaves Mehrotra's -ds dz as its aims. */
-step_outlook batch_predict(batch *b) PER_WIDTH(batch_predict);
-/* aims = keep * aims + target */
+/* After a solve for targets of zero, looks along that direction, and leaves Mehrotra's -ds dz as
+ * the step's aims. With `centering`, it also sets the right-hand side for those aims, and puts there
+ * that side's rate of change with the target. */
+step_outlook batch_predict(batch *b, lanes *centering) PER_WIDTH(batch_predict);
+/* aims = keep * aims + target; and sets the right-hand side for them. */
 void batch_retarget(batch *b, lanes keep, lanes target) PER_WIDTH(batch_retarget);
-step_pair batch_crowding(batch *b, const direction *d) PER_WIDTH(batch_crowding);
-/* Gondzio's corrector: aims that pull the products after a trial step back toward the target. */
+/* After a solve for a direction's aims, completes it, and returns its crowding. */
+step_pair batch_recover(batch *b, direction *d) PER_WIDTH(batch_recover);
+/* With the border held: factors, solves for targets of zero, and predicts. */
+step_outlook batch_predict_alone(batch *b) PER_WIDTH(batch_predict_alone);
+/* Retargets, solves and recovers. */
+step_pair batch_correct(batch *b, lanes keep, lanes target, const double *border_step)
+    PER_WIDTH(batch_correct);
+/* Gondzio's corrector: aims that pull the products after a trial step back toward the target.
+ * It sets the right-hand side for them. */
 void batch_widen(batch *b, step_pair trial, lanes target, direction *wider) PER_WIDTH(batch_widen);
 /* Moves the lanes in `moving`. */
 void batch_advance(batch *b, step_pair length, lane_mask moving) PER_WIDTH(batch_advance);
@@ -155,13 +148,21 @@ lanes remaining_share(step_outlook outlook, lanes products, bool separate)
 lanes next_target(const hr_block *block, batch_errors errors, lanes remaining, lanes cost,
                   double tolerance) PER_WIDTH(next_target);
 
+/* ---- refine.c ---- */
+
+/* After batch_linearize, sets the right-hand side to what the step leaves of Newton's equations,
+ * and the border of `residual` to the step's part in the border's. It uses `point`. */
+void batch_set_defect(batch *b, const double *border_step) PER_WIDTH(batch_set_defect);
+/* After a solve for that defect, adds the solution to the step, and returns its crowding. */
+step_pair batch_add_correction(batch *b, lane_mask wanted) PER_WIDTH(batch_add_correction);
+
 /* ---- start.c ---- */
 
 /* A plain point inside the bounds. */
 void batch_place(batch *b) PER_WIDTH(batch_place);
 /* Gives each bound its distance as its slack, and the multiplier for the given product. */
 void batch_center(batch *b, lanes product) PER_WIDTH(batch_center);
-/* Takes the whole step, and returns how far outside the slacks and the multipliers then are. */
+/* After a solve for targets of zero, takes the whole step, and returns how far outside the slacks and the multipliers then are. */
 step_pair batch_jump(batch *b) PER_WIDTH(batch_jump);
 /* The same measure, without a step. */
 step_pair batch_depth(batch *b) PER_WIDTH(batch_depth);
@@ -190,42 +191,53 @@ merit_change batch_merit(batch *b, lanes length, lanes cost, lanes target) PER_W
 lane_mask merit_accepts(merit_change change, lanes products, lanes cost, int attempt)
     PER_WIDTH(merit_accepts);
 
-/* ---- What a bound's formulas share. ---- */
+/* ---- What the formulas share. ---- */
+
+static inline ldl_system batch_system(const batch *b) {
+    return (ldl_system){&b->block->plan, b->slots, b->factor};
+}
 
 typedef struct {
     lane_mask on;
-    lanes slack, multiplier, inverse, excess;
+    double sign;
+    lanes slack, multiplier;
+    lanes inverse, excess; /* 1 / s, and d - s less rounding; both zero where the bound is off */
 } bound_state;
 
-/* Computes a bound's `inverse` and `excess`. */
-static inline bound_state bound_renew(const batch *b, int k) {
+/* Computing these anew costs less than reading them from memory. A rough 1 / s will do: used
+ * throughout, it only moves the target for s z by as little. */
+INLINED bound_state bound_at(const batch *b, int k, lanes value) {
     const hr_bound *bound = &b->block->bounds[k];
-    lanes value = b->value[bound->variable];
-    bound_state at = {.slack = b->slack[k], .multiplier = b->multiplier[k]};
-    lanes excess = bound->sign * (value - b->slots[bound->slot]) - at.slack;
+    bound_state at = {.sign = bound->sign, .slack = b->slack[k], .multiplier = b->multiplier[k]};
+    lanes excess = at.sign * (value - b->slots[bound->slot]) - at.slack;
     at.on = less(splat(0), at.multiplier);
-    at.inverse = b->inverse[k] = only(at.on, reciprocal(at.slack));
-    at.excess = b->excess[k] =
-        only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
+    at.inverse = only(at.on, rough_reciprocal(at.slack));
+    at.excess = only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
     return at;
 }
 
-static inline bound_state bound_at(const batch *b, int k) {
-    return (bound_state){less(splat(0), b->multiplier[k]), b->slack[k], b->multiplier[k],
-                         b->inverse[k], b->excess[k]};
+/* ds and dz */
+INLINED step_pair bound_step(bound_state at, lanes value_step, lanes aim) {
+    lanes slack_step = only(at.on, at.sign * value_step + at.excess);
+    return (step_pair){slack_step, aim - at.multiplier * (1 + at.inverse * slack_step)};
 }
 
-/* ds and dz */
-static inline step_pair bound_step(const batch *b, int k, bound_state at, const lanes *value_step,
-                                   lanes aim) {
-    const hr_bound *bound = &b->block->bounds[k];
-    lanes slack_step = only(at.on, bound->sign * value_step[bound->variable] + at.excess);
-    return (step_pair){slack_step, aim - at.multiplier * (1 + at.inverse * slack_step)};
+/* Sets a column's or a row's right-hand side. A row's pull acts through its activity. */
+INLINED void put_rhs(batch *b, int v, lanes pull) {
+    if (v < b->block->extent.columns)
+        b->solution[v] = b->base[v] + pull;
+    else
+        b->solution[v] = b->rhs[v] = b->base[v] + b->give[v] * pull;
 }
 
 static inline lane_mask is_fixed(const batch *b, int variable) {
     hr_range range = b->block->ranges[variable];
     return equal(b->slots[range.lower], b->slots[range.upper]);
+}
+
+INLINED void snap_if_fixed(batch *b, int v) {
+    if (b->block->ranges[v].fixable)
+        b->value[v] = choose(is_fixed(b, v), b->slots[b->block->ranges[v].lower], b->value[v]);
 }
 
 /* A column's value in the model's units, with rounding past its bounds removed. */

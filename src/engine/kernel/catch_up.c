@@ -17,13 +17,10 @@ static lane_mask descend(batch *b, const hr_linked_work *job, lane_mask behind) 
         batch_gather(b);
         batch_evaluate(b);
         batch_errors errors = batch_linearize(b, job->common.regularization);
-        batch_factor(b, false);
-        batch_direct(b, NULL, NULL, &b->step);
-        lanes remaining = remaining_share(batch_predict(b), errors.products, job->separate);
+        lanes remaining = remaining_share(batch_predict_alone(b), errors.products, job->separate);
         lanes wanted = remaining * remaining * remaining * errors.products / errors.count;
-        batch_retarget(b, splat(1), larger(wanted, common));
-        batch_direct(b, &b->step, NULL, &b->step);
-        step_pair length = step_lengths(batch_crowding(b, &b->step), remaining, job->separate);
+        step_pair crowding = batch_correct(b, splat(1), larger(wanted, common), NULL);
+        step_pair length = step_lengths(crowding, remaining, job->separate);
         batch_advance(b, length, behind);
         lanes shorter = smaller(length.primal, length.dual);
         behind &= less(NEAR * common, wanted) | less(shorter, splat(LONG_STEP)) |

@@ -66,17 +66,60 @@ void cones_linearize(batch *b, batch_errors *errors) {
     }
 }
 
-void cones_pull(batch *b, const direction *d, lanes rate) {
+/* out = W' (lambda \ target) */
+static void pull(const open_cone *c, const lanes *target, lanes *by_node) {
+    c->is->divide(&c->cone, target, c->v);
+    c->is->apply(&c->cone, true, c->v, by_node + c->first);
+}
+
+static void clear_lifts(const batch *b, lanes *by_node) {
+    for (int v = b->block->extent.members_end; v < b->block->extent.own; v++)
+        by_node[v] = splat(0);
+}
+
+void cones_set_rhs(batch *b, const direction *d) {
     for (int k = 0; k < b->block->cone_count; k++) {
         open_cone c = open_at(b, k);
-        c.is->divide(&c.cone, d ? d->aim + c.aim : identity(&c, rate, c.u), c.v);
-        c.is->apply(&c.cone, true, c.v, b->rhs + c.first);
+        pull(&c, d->aim + c.aim, b->solution);
+        for (int v = c.first; v < c.first + c.size; v++)
+            b->solution[v] += b->base[v];
     }
+    clear_lifts(b, b->solution);
+}
+
+void cones_set_centering(batch *b, lanes *centering) {
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        pull(&c, identity(&c, splat(1), c.u), centering);
+    }
+    clear_lifts(b, centering);
+}
+
+/* The formula for a row's dr would lose half the digits here, as W'W has eigenvalues of 1 / mu and
+ * mu, so the slacks follow their bodies instead. */
+step_pair cones_recover(batch *b, direction *d) {
+    const hr_sparse *members = &b->block->members;
+    for (int v = b->block->extent.rows_end; v < b->block->extent.members_end; v++) {
+        d->dual[v] = b->solution[v];
+        d->value[v] = b->violation[v];
+    }
+    for (int k = 0; k < members->lines; k++)
+        d->value[members->node[k]] += line_product(members, k, b->slots, b->solution);
+    step_pair most = {0};
+    for (int k = 0; k < b->block->cone_count; k++) {
+        open_cone c = open_at(b, k);
+        most.primal =
+            larger(most.primal, c.is->crowding(&c.cone, b->value + c.first, d->value + c.first));
+        most.dual = larger(most.dual, c.is->crowding(&c.cone, negated(&c, b->dual, c.u),
+                                                     negated(&c, d->dual, c.v)));
+    }
+    return most;
 }
 
 /* For targets of zero W^-T ds = -lambda - W dz, so Mehrotra's term is (lambda + W dz) o W dz. */
-step_outlook cones_predict(batch *b, step_outlook outlook) {
-    const direction *d = &b->step;
+step_outlook cones_predict(batch *b) {
+    direction *d = &b->step;
+    step_outlook outlook = {cones_recover(b, d)};
     for (int k = 0; k < b->block->cone_count; k++) {
         open_cone c = open_at(b, k);
         outlook.primal -= dot(&c, b->dual, d->value);
@@ -87,7 +130,6 @@ step_outlook cones_predict(batch *b, step_outlook outlook) {
             c.u[m] = c.cone.scaling[m] + c.v[m];
         c.is->multiply(&c.cone, c.u, c.v, d->aim + c.aim);
     }
-    outlook.crowding = larger_pair(outlook.crowding, cones_crowding(b, d));
     return outlook;
 }
 
@@ -98,18 +140,6 @@ void cones_retarget(batch *b, lanes keep, lanes target) {
             b->step.aim[c.aim + m] *= keep;
         c.is->add_identity(&c.cone, target, b->step.aim + c.aim);
     }
-}
-
-step_pair cones_crowding(batch *b, const direction *d) {
-    step_pair most = {0};
-    for (int k = 0; k < b->block->cone_count; k++) {
-        open_cone c = open_at(b, k);
-        most.primal =
-            larger(most.primal, c.is->crowding(&c.cone, b->value + c.first, d->value + c.first));
-        most.dual = larger(most.dual, c.is->crowding(&c.cone, negated(&c, b->dual, c.u),
-                                                     negated(&c, d->dual, c.v)));
-    }
-    return most;
 }
 
 void cones_place(batch *b) {

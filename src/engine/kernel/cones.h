@@ -12,11 +12,11 @@
 void cones_scale(batch *b) PER_WIDTH(cones_scale);
 /* Scales too, and writes each cone's block of the matrix. */
 void cones_linearize(batch *b, batch_errors *errors) PER_WIDTH(cones_linearize);
-/* Sets the members' `rhs` for a direction's aims, or with NULL for `rate` times the identity. */
-void cones_pull(batch *b, const direction *d, lanes rate) PER_WIDTH(cones_pull);
-step_outlook cones_predict(batch *b, step_outlook outlook) PER_WIDTH(cones_predict);
+void cones_set_rhs(batch *b, const direction *d) PER_WIDTH(cones_set_rhs);
+void cones_set_centering(batch *b, lanes *centering) PER_WIDTH(cones_set_centering);
+step_pair cones_recover(batch *b, direction *d) PER_WIDTH(cones_recover);
+step_outlook cones_predict(batch *b) PER_WIDTH(cones_predict);
 void cones_retarget(batch *b, lanes keep, lanes target) PER_WIDTH(cones_retarget);
-step_pair cones_crowding(batch *b, const direction *d) PER_WIDTH(cones_crowding);
 void cones_place(batch *b) PER_WIDTH(cones_place);
 step_pair cones_depth(batch *b) PER_WIDTH(cones_depth);
 void cones_shift(batch *b, step_pair shift) PER_WIDTH(cones_shift);

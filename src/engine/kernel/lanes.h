@@ -18,6 +18,9 @@
 #define HR_SYMBOL(name, width) __asm__("hr_" #name "_" HR_QUOTED(width))
 #define PER_WIDTH(name) HR_SYMBOL(name, HR_LANES)
 
+/* For a routine whose loops must unroll, or whose vectors must stay in registers, at each call. */
+#define INLINED static inline __attribute__((always_inline))
+
 #if HR_LANES == 1
 typedef double lanes;
 typedef int lane_mask;
@@ -158,7 +161,11 @@ static inline lanes rough_reciprocal(lanes a) {
 }
 
 static inline lanes only(lane_mask m, lanes a) {
+#if HR_LANES == 8
+    return _mm512_maskz_mov_pd(m, a);
+#else
     return choose(m, a, splat(0));
+#endif
 }
 
 static inline lane_mask every_lane(void) {

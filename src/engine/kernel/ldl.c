@@ -1,4 +1,14 @@
+/* The numerical factorization. See plan.h for its parts. */
 #include "engine/kernel/ldl.h"
+
+#include <string.h>
+
+/* What every part of one factorization works on. */
+typedef struct {
+    const lanes *slots, *diagonal;
+    lanes *panels, *mass, *kept;
+    bool indefinite;
+} factoring;
 
 /* The update kernel holds a tile of this many rows and columns in registers. */
 enum {
@@ -8,10 +18,10 @@ enum {
 
 /* A pivot is a sum of terms whose sizes add up to its `mass`, so below this share of the mass it is
  * rounding noise. Raising it by that much regularizes just the nodes that need it. */
-static const double NOISE = 1e-15;
+static const double NOISE = 1e-15, TINY = 1e-100;
 
 static lanes safe_pivot(lanes pivot, double sign, lanes mass, bool indefinite, lanes *surplus) {
-    lanes noise = NOISE * mass + 1e-100;
+    lanes noise = NOISE * mass + TINY;
     lanes safe = sign * larger(noise, magnitude(pivot));
     if (!indefinite)
         return safe;
@@ -21,12 +31,12 @@ static lanes safe_pivot(lanes pivot, double sign, lanes mass, bool indefinite, l
 }
 
 /* Inverts a finished column's pivot, and keeps its part of L. The panel goes on holding L D. */
-static inline lanes keep_column(const hr_plan *plan, const ldl_work *work, int place, lanes pivot,
+static inline lanes keep_column(const hr_plan *plan, const factoring *work, int place, lanes pivot,
                                 lanes *surplus) {
     int node = plan->node[place];
     lanes inverse = reciprocal(
         safe_pivot(pivot, plan->sign[place], work->mass[node], work->indefinite, surplus));
-    work->kept[node] = inverse;
+    work->kept[place] = inverse;
     const hr_copy *end = plan->copies + plan->start[place + 1];
     for (const hr_copy *copy = plan->copies + plan->start[place]; copy < end; copy++) {
         lanes entry = work->panels[copy->from], factor = entry * inverse;
@@ -36,7 +46,7 @@ static inline lanes keep_column(const hr_plan *plan, const ldl_work *work, int p
     return inverse;
 }
 
-static void factor_panel(const hr_plan *plan, const hr_supernode *s, const ldl_work *work,
+static void factor_panel(const hr_plan *plan, const hr_supernode *s, const factoring *work,
                          lanes *inverse, lanes *surplus) {
     lanes *panel = work->panels + s->panel, scaled[HR_WIDEST_PANEL];
     int width = s->width;
@@ -53,40 +63,70 @@ static void factor_panel(const hr_plan *plan, const hr_supernode *s, const ldl_w
     }
 }
 
-static inline __attribute__((always_inline)) void
-apply_listed(const lanes *column, int height, const int *target, lanes inverse, lanes *panels) {
-#pragma GCC unroll 3
-    for (int j = 1; j < height; j++) {
+/* Subtracts column column' / pivot, for the entries below a pivot. */
+INLINED void apply_listed(const lanes *column, int height, const int *target, lanes inverse,
+                          lanes *panels) {
+#pragma GCC unroll 4
+    for (int j = 0; j < height; j++) {
         lanes factor = column[j] * inverse;
-#pragma GCC unroll 3
+#pragma GCC unroll 4
         for (int i = j; i < height; i++)
             panels[*target++] -= column[i] * factor;
     }
 }
 
-/* Most columns of a sparse model are lone and short, so the short heights are unrolled. */
-static inline void factor_lone(const hr_plan *plan, const hr_supernode *s, const ldl_work *work,
-                               lanes *surplus) {
-    const lanes *column = work->panels + s->panel;
-    const int *target = plan->targets + s->listed;
-    lanes inverse = keep_column(plan, work, s->first, column[0], surplus);
-    switch (s->height) {
+INLINED void factor_leaves(const hr_plan *plan, const hr_leaf_run *run, int height,
+                           const factoring *work) {
+    const hr_cell *cells = plan->leaf_cells + run->cells;
+    const int *target = plan->targets + run->listed;
+    for (int place = run->begin; place < run->end; place++) {
+        lanes pivot = work->diagonal[plan->node[place]] + 2 * work->slots[plan->curvature[place]];
+        lanes inverse = work->kept[place] = reciprocal(larger(splat(TINY), magnitude(pivot)));
+        lanes column[HR_TALLEST_LISTED];
+#pragma GCC unroll 8
+        for (int i = 0; i < height; i++)
+            column[i] = work->slots[cells++->slot];
+        apply_listed(column, height, target, inverse, work->panels);
+        target += height * (height + 1) / 2;
+    }
+}
+
+/* Most leaves are short, so those heights are unrolled. */
+static void factor_leaf_run(const hr_plan *plan, const hr_leaf_run *run, const factoring *work) {
+    switch (run->height) {
+    case 1:
+        factor_leaves(plan, run, 1, work);
+        break;
     case 2:
-        apply_listed(column, 2, target, inverse, work->panels);
+        factor_leaves(plan, run, 2, work);
         break;
     case 3:
-        apply_listed(column, 3, target, inverse, work->panels);
+        factor_leaves(plan, run, 3, work);
         break;
     case 4:
-        apply_listed(column, 4, target, inverse, work->panels);
+        factor_leaves(plan, run, 4, work);
         break;
     default:
-        for (int j = 1; j < s->height; j++) {
-            lanes factor = column[j] * inverse;
-            for (const lanes *entry = column + j; entry < column + s->height; entry++)
-                work->panels[*target++] -= *entry * factor;
-        }
+        factor_leaves(plan, run, run->height, work);
     }
+}
+
+/* After the leaves, whose terms on the diagonal all have one sign. */
+static void assemble(const hr_plan *plan, const factoring *work) {
+    for (int place = plan->leaves; place < plan->own; place++) {
+        int node = plan->node[place];
+        work->mass[node] = -work->panels[plan->diagonal[place]];
+        work->panels[plan->diagonal[place]] += work->diagonal[node];
+    }
+    for (int e = 0; e < plan->assembly_count; e++)
+        work->panels[plan->assembly[e].node] += work->slots[plan->assembly[e].slot];
+}
+
+static inline void factor_lone(const hr_plan *plan, const hr_supernode *s, const factoring *work,
+                               lanes *surplus) {
+    const lanes *column = work->panels + s->panel;
+    lanes inverse = keep_column(plan, work, s->first, column[0], surplus);
+    apply_listed(column + 1, s->height - 1, plan->targets + s->listed, inverse, work->panels);
 }
 
 /* Some columns of one update: target[offsets[i] + columns[j]] -= sum_k rows[i][k] scaled[k][j]. */
@@ -99,7 +139,7 @@ typedef struct {
 } strip;
 
 /* Inlined with constant sizes, so that the loops unroll and the sums stay in registers. */
-static inline __attribute__((always_inline)) void apply_tile(const strip *s, int first, int rows,
+INLINED void apply_tile(const strip *s, int first, int rows,
                                                              int columns) {
     const lanes *source = s->rows + (ptrdiff_t)first * s->width;
     lanes sum[TILE_ROWS][TILE_COLUMNS];
@@ -122,7 +162,7 @@ static inline __attribute__((always_inline)) void apply_tile(const strip *s, int
             s->target[s->offsets[first + i] + s->columns[j]] = sum[i][j];
 }
 
-static inline __attribute__((always_inline)) void apply_strip(const strip *s, int columns) {
+INLINED void apply_strip(const strip *s, int columns) {
     int first = 0;
     for (; first + TILE_ROWS <= s->height; first += TILE_ROWS)
         apply_tile(s, first, TILE_ROWS, columns);
@@ -156,45 +196,24 @@ static void apply_update(const hr_plan *plan, const hr_supernode *s, const hr_up
     }
 }
 
-lanes ldl_factor(const hr_plan *shared_plan, const ldl_work *shared_work) {
-    const hr_plan plan = *shared_plan; /* copies, which no store can be taken to change */
-    const ldl_work work = *shared_work;
+lanes ldl_factor(const ldl_system *matrix, const ldl_work *given) {
+    const hr_plan *plan = matrix->plan;
+    const factoring work = {matrix->slots, given->diagonal, given->panels,
+                            given->mass,   matrix->kept,    given->indefinite};
+    memset(work.panels, 0, (size_t)plan->panel_size * sizeof(lanes));
+    for (int r = 0; r < plan->leaf_run_count; r++)
+        factor_leaf_run(plan, &plan->leaf_runs[r], &work);
+    assemble(plan, &work);
     lanes surplus = splat(0), inverse[HR_WIDEST_PANEL];
-    for (int v = 0; v < plan.own; v++)
-        work.mass[v] = splat(0);
-    for (const hr_supernode *s = plan.supernodes; s < plan.supernodes + plan.supernode_count; s++) {
+    for (const hr_supernode *s = plan->supernodes; s < plan->supernodes + plan->supernode_count;
+         s++) {
         if (s->listed >= 0) {
-            factor_lone(&plan, s, &work, &surplus);
+            factor_lone(plan, s, &work, &surplus);
             continue;
         }
-        factor_panel(shared_plan, s, shared_work, inverse, &surplus);
+        factor_panel(plan, s, &work, inverse, &surplus);
         for (int u = s->updates; u < s->updates + s->update_count; u++)
-            apply_update(shared_plan, s, &plan.updates[u], inverse, work.panels);
+            apply_update(plan, s, &plan->updates[u], inverse, work.panels);
     }
     return surplus;
-}
-
-void ldl_solve(const hr_plan *plan, const lanes *kept, lanes *x) {
-    const int *column = plan->column_node;
-    const hr_factor_row *row = plan->rows;
-    for (; row < plan->rows + plan->row_count; row++) {
-        lanes sum = x[row->node], other = splat(0);
-        ptrdiff_t e = row->start, end = row[1].start;
-        for (; e + 1 < end; e += 2) {
-            sum -= kept[e] * x[column[e]];
-            other += kept[e + 1] * x[column[e + 1]];
-        }
-        if (e < end)
-            sum -= kept[e] * x[column[e]];
-        x[row->node] = sum - other;
-    }
-    for (int v = 0; v < plan->own; v++)
-        x[v] *= kept[v];
-    while (row > plan->rows) {
-        row--;
-        lanes known = x[row->node];
-#pragma GCC unroll 2
-        for (ptrdiff_t e = row->start, end = row[1].start; e < end; e++)
-            x[column[e]] -= kept[e] * known;
-    }
 }

@@ -6,15 +6,23 @@
 #include "engine/plan.h"
 
 typedef struct {
-    lanes *panels;   /* the assembled matrix on entry; the Schur complement is left in it */
-    lanes *mass;     /* scratch for each own node */
-    lanes *kept;     /* the factor */
-    bool indefinite; /* let a pivot have the wrong sign; otherwise that is taken for rounding */
+    const hr_plan *plan;
+    const lanes *slots; /* the matrix's entries */
+    lanes *kept;        /* the factor */
+} ldl_system;
+
+typedef struct {
+    const lanes *diagonal; /* added to the matrix, at each own node */
+    lanes *panels;         /* scratch; the Schur complement is left in it */
+    lanes *mass;           /* scratch for each own node */
+    bool indefinite;       /* let a pivot have the wrong sign; otherwise that is taken for rounding */
 } ldl_work;
 
 /* Returns how many more negative pivots there are than a quasi-definite matrix has. */
-lanes ldl_factor(const hr_plan *plan, const ldl_work *work) PER_WIDTH(ldl_factor);
-/* Solves in place, on the own nodes. */
-void ldl_solve(const hr_plan *plan, const lanes *kept, lanes *x) PER_WIDTH(ldl_solve);
+lanes ldl_factor(const ldl_system *matrix, const ldl_work *work) PER_WIDTH(ldl_factor);
+/* Solves in place, on the own nodes. Unless `whole`, only those next to the border are finished. */
+void ldl_solve(const ldl_system *factored, lanes *x, bool whole) PER_WIDTH(ldl_solve);
+/* Two such unfinished solves at once. */
+void ldl_solve_pair(const ldl_system *factored, lanes *x, lanes *y) PER_WIDTH(ldl_solve_pair);
 
 #endif

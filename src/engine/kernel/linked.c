@@ -48,11 +48,18 @@ static void add_border(const turn *t, int vector, const lanes *values) {
         add(t, border_sum(t, vector, v), values[v]);
 }
 
-static void condense(turn *t, int vector) {
+/* Adds B' solved, where `solved` is K^-1 of a right-hand side. */
+static void add_condensed(const turn *t, int vector, const lanes *solved) {
     const hr_sparse *coupling = &t->b.block->coupling;
-    batch_solve(&t->b, NULL);
     for (int k = 0; k < coupling->lines; k++)
-        add(t, border_sum(t, vector, coupling->node[k]), batch_line_product(&t->b, coupling, k));
+        add(t, border_sum(t, vector, coupling->node[k]),
+            line_product(coupling, k, t->b.slots, solved));
+}
+
+static void condense(turn *t) {
+    ldl_system factored = batch_system(&t->b);
+    ldl_solve(&factored, t->b.solution, false);
+    add_condensed(t, HR_BORDER_CONDENSED, t->b.solution);
 }
 
 /* Brings back what a sweep does not keep, but a solve with the kept factor needs. */
@@ -60,7 +67,6 @@ static void recall(batch *b) {
     if (b->block->is_curved)
         batch_gather(b);
     batch_coefficients(b, false);
-    batch_renew_bounds(b);
     cones_scale(b);
 }
 
@@ -82,7 +88,6 @@ static void advance(turn *t, step_pair length) {
     batch *b = &t->b;
     lanes used = larger(length.primal * b->step.crowding[0], length.dual * b->step.crowding[1]);
     lane_mask behind = less(splat(1.001 * job->reach), used);
-    batch_renew_bounds(b);
     batch_advance(b, length, every_lane());
     if (job->recenter > 0)
         batch_recenter(b, splat(job->recenter));
@@ -128,13 +133,14 @@ static void factor(turn *t) {
     batch_factor(b, false);
     batch_add_schur(b, b->facts->weight,
                     t->sums + border_sum(t, HR_BORDER_VECTORS, b->block->extent.own));
-    batch_set_rhs(b, NULL);
-    condense(t, HR_BORDER_CONDENSED);
+    batch_set_plain_rhs(b);
+    condense(t);
 }
 
 static void jump(turn *t) {
     recall(&t->b);
-    batch_direct(&t->b, NULL, t->job->border_step, &t->b.step);
+    batch_set_plain_rhs(&t->b);
+    batch_solve(&t->b, t->job->border_step);
     raise_pair(t, batch_jump(&t->b));
 }
 
@@ -142,24 +148,26 @@ static void jump(turn *t) {
 static void predict(turn *t) {
     batch *b = &t->b;
     recall(b);
-    batch_direct(&t->b, NULL, t->job->border_step, &b->step);
-    step_outlook outlook = batch_predict(b);
+    batch_set_plain_rhs(b);
+    batch_solve(b, t->job->border_step);
+    lanes *centering = b->residual;
+    step_outlook outlook = batch_predict(b, centering);
     note_crowding(t, b->step.crowding, outlook.crowding);
     add(t, HR_LINKED_ALONG_PRIMAL, outlook.primal);
     add(t, HR_LINKED_ALONG_DUAL, outlook.dual);
     add(t, HR_LINKED_TOGETHER, outlook.together);
-    batch_set_rhs(b, &b->step);
-    condense(t, HR_BORDER_CONDENSED);
-    batch_set_centering(b, splat(1));
-    condense(t, HR_BORDER_CENTERING);
+    ldl_system factored = batch_system(b);
+    ldl_solve_pair(&factored, b->solution, centering);
+    add_condensed(t, HR_BORDER_CONDENSED, b->solution);
+    add_condensed(t, HR_BORDER_CENTERING, centering);
 }
 
 static void correct(turn *t) {
+    const hr_linked_work *job = t->job;
     batch *b = &t->b;
     recall(b);
-    batch_retarget(b, splat(t->job->keep), splat(t->job->target));
-    batch_direct(&t->b, &b->step, t->job->border_step, &b->step);
-    note_crowding(t, b->step.crowding, batch_crowding(b, &b->step));
+    note_crowding(t, b->step.crowding,
+                  batch_correct(b, splat(job->keep), splat(job->target), job->border_step));
 }
 
 static void widen(turn *t) {
@@ -167,14 +175,14 @@ static void widen(turn *t) {
     step_pair trial = {splat(t->job->primal), splat(t->job->dual)};
     recall(b);
     batch_widen(b, trial, splat(t->job->target), &t->spare);
-    batch_set_rhs(b, &t->spare);
-    condense(t, HR_BORDER_CONDENSED);
+    condense(t);
 }
 
 static void wider(turn *t) {
     recall(&t->b);
-    batch_direct(&t->b, &t->spare, t->job->border_step, &t->spare);
-    note_crowding(t, t->spare.crowding, batch_crowding(&t->b, &t->spare));
+    batch_set_rhs(&t->b, &t->spare);
+    batch_solve(&t->b, t->job->border_step);
+    note_crowding(t, t->spare.crowding, batch_recover(&t->b, &t->spare));
 }
 
 static void find_defect(turn *t) {
@@ -191,21 +199,19 @@ static void find_defect(turn *t) {
 static void defect(turn *t) {
     find_defect(t);
     add_border(t, HR_BORDER_CONDENSED, t->b.residual);
-    condense(t, HR_BORDER_CONDENSED);
+    condense(t);
 }
 
 static void refine(turn *t) {
     batch *b = &t->b;
     find_defect(t);
     batch_solve(b, t->job->border_correction);
-    batch_add_correction(b, every_lane());
-    note_crowding(t, b->step.crowding, batch_crowding(b, &b->step));
+    note_crowding(t, b->step.crowding, batch_add_correction(b, every_lane()));
 }
 
 static void try_step(turn *t) {
     batch *b = &t->b;
     lanes length = splat(t->job->primal), cost = batch_try(b, length);
-    batch_renew_bounds(b);
     merit_change change = batch_merit(b, length, cost, splat(t->job->target));
     add(t, HR_LINKED_OBJECTIVE, change.objective);
     add(t, HR_LINKED_PENALTY, change.penalty);

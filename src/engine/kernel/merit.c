@@ -23,8 +23,9 @@ merit_change batch_merit(batch *b, lanes length, lanes cost, lanes target) {
     const direction *d = &b->step;
     lanes barrier = cones_barrier_change(b, length), ratio = splat(1), penalty = splat(0);
     for (int k = 0; k < block->bound_count; k++) {
-        bound_state at = bound_at(b, k);
-        step_pair step = bound_step(b, k, at, d->value, d->aim[k]);
+        int v = block->bounds[k].variable;
+        bound_state at = bound_at(b, k, b->value[v]);
+        step_pair step = bound_step(at, d->value[v], d->aim[k]);
         penalty -= length * magnitude((at.multiplier + step.dual) * at.excess);
         ratio *= 1 + length * step.primal * at.inverse;
         if ((k + 1) % FACTORS_IN_A_LOGARITHM == 0 || k + 1 == block->bound_count) {

@@ -1,60 +1,37 @@
 /* Solving Newton's equations. */
 #include "engine/kernel/batch.h"
 
-#include <string.h>
-
 #include "engine/kernel/cones.h"
-#include "engine/kernel/ldl.h"
 
 lanes batch_factor(batch *b, bool indefinite) {
-    const hr_block *block = b->block;
-    const hr_plan *plan = &block->plan;
-    memset(b->panels, 0, (size_t)plan->panel_size * sizeof(lanes));
-    for (int v = 0; v < plan->own; v++)
-        b->panels[plan->diagonal[v]] = b->diagonal[v];
-    for (int e = 0; e < block->assembly_count; e++)
-        b->panels[block->assembly[e].node] += b->slots[block->assembly[e].slot];
-    return ldl_factor(plan, &(ldl_work){b->panels, b->solution, b->factor, indefinite});
+    ldl_system matrix = batch_system(b);
+    return ldl_factor(&matrix, &(ldl_work){b->diagonal, b->panels, b->solution, indefinite});
 }
 
-static void clear_pull(batch *b) {
-    for (int v = 0; v < b->block->extent.own; v++)
-        b->rhs[v] = splat(0);
-}
-
-/* A row's pull acts through its activity. */
-static void weigh_row_pull(batch *b) {
-    for (int v = b->block->extent.columns; v < b->block->extent.rows_end; v++)
-        b->rhs[v] *= b->give[v];
+void batch_set_plain_rhs(batch *b) {
+    const hr_extent *extent = &b->block->extent;
+    for (int v = 0; v < extent->members_end; v++)
+        b->solution[v] = b->base[v];
+    for (int v = extent->columns; v < extent->rows_end; v++)
+        b->rhs[v] = b->base[v];
+    for (int v = extent->members_end; v < extent->own; v++)
+        b->solution[v] = splat(0);
 }
 
 void batch_set_rhs(batch *b, const direction *d) {
     const hr_block *block = b->block;
-    clear_pull(b);
-    if (d) {
-        for (int k = 0; k < block->bound_count; k++)
-            b->rhs[block->bounds[k].variable] += block->bounds[k].sign * d->aim[k];
-        weigh_row_pull(b);
-        cones_pull(b, d, splat(0));
+    for (int v = 0, k = 0; v < block->extent.rows_end; v++) {
+        lanes pull = splat(0);
+        for (; k < block->ranges[v].bounds_end; k++)
+            pull += block->bounds[k].sign * d->aim[k];
+        put_rhs(b, v, pull);
     }
-    for (int v = 0; v < block->extent.members_end; v++)
-        b->rhs[v] += b->base[v];
-}
-
-void batch_set_centering(batch *b, lanes rate) {
-    const hr_block *block = b->block;
-    clear_pull(b);
-    for (int k = 0; k < block->bound_count; k++)
-        b->rhs[block->bounds[k].variable] += block->bounds[k].sign * rate * bound_at(b, k).inverse;
-    weigh_row_pull(b);
-    cones_pull(b, NULL, rate);
+    cones_set_rhs(b, d);
 }
 
 void batch_solve(batch *b, const double *border_step) {
     const hr_block *block = b->block;
     const hr_sparse *coupling = &block->coupling;
-    for (int v = 0; v < block->extent.own; v++)
-        b->solution[v] = b->rhs[v];
     for (int v = block->extent.own; v < block->extent.nodes; v++)
         b->solution[v] = splat(border_step ? border_step[v - block->extent.own] : 0);
     for (int k = 0; border_step && k < coupling->lines; k++) {
@@ -62,35 +39,32 @@ void batch_solve(batch *b, const double *border_step) {
         for (int e = coupling->start[k]; e < coupling->start[k + 1]; e++)
             b->solution[coupling->cells[e].node] -= b->slots[coupling->cells[e].slot] * step;
     }
-    ldl_solve(&block->plan, b->factor, b->solution);
+    ldl_system factored = batch_system(b);
+    ldl_solve(&factored, b->solution, true);
 }
 
-lanes batch_line_product(const batch *b, const hr_sparse *matrix, int line) {
-    lanes sum = splat(0);
-    for (int e = matrix->start[line]; e < matrix->start[line + 1]; e++)
-        sum += b->slots[matrix->cells[e].slot] * b->solution[matrix->cells[e].node];
-    return sum;
+step_outlook batch_predict_alone(batch *b) {
+    batch_factor(b, false);
+    batch_set_plain_rhs(b);
+    batch_solve(b, NULL);
+    return batch_predict(b, NULL);
 }
 
-/* A row has dr = (dnu + pull + nu) / D. The like formula for a cone would lose half the digits, as
- * W'W has eigenvalues of 1 / mu and mu, so its slacks follow their bodies instead. */
-void batch_recover(batch *b, direction *d) {
-    const hr_extent *extent = &b->block->extent;
-    const hr_sparse *members = &b->block->members;
-    for (int v = 0; v < extent->columns; v++)
-        d->value[v] = b->solution[v];
-    for (int v = extent->columns; v < extent->members_end; v++) {
-        d->dual[v] = b->solution[v];
-        d->value[v] = b->violation[v];
-    }
-    for (int v = extent->columns; v < extent->rows_end; v++)
-        d->value[v] = (d->value[v] + b->rhs[v]) + b->give[v] * d->dual[v];
-    for (int k = 0; k < members->lines; k++)
-        d->value[members->node[k]] += batch_line_product(b, members, k);
-}
-
-void batch_direct(batch *b, const direction *aims, const double *border_step, direction *d) {
-    batch_set_rhs(b, aims);
+step_pair batch_correct(batch *b, lanes keep, lanes target, const double *border_step) {
+    batch_retarget(b, keep, target);
     batch_solve(b, border_step);
-    batch_recover(b, d);
+    return batch_recover(b, &b->step);
+}
+
+lanes line_product(const hr_sparse *matrix, int line, const lanes *slots, const lanes *x) {
+    const hr_cell *cell = matrix->cells + matrix->start[line];
+    const hr_cell *end = matrix->cells + matrix->start[line + 1];
+    lanes sum = splat(0), other = splat(0); /* two chains of additions, to hide their latency */
+    for (; cell + 1 < end; cell += 2) {
+        sum += slots[cell[0].slot] * x[cell[0].node];
+        other += slots[cell[1].slot] * x[cell[1].node];
+    }
+    if (cell < end)
+        sum += slots[cell->slot] * x[cell->node];
+    return sum + other;
 }

@@ -31,12 +31,11 @@ void batch_set_defect(batch *b, const double *border_step) {
     }
     batch_set_rhs(b, &b->step);
     for (int v = 0; v < extent->own; v++)
-        b->rhs[v] -= b->residual[v] + b->diagonal[v] * b->point[v];
+        b->solution[v] -= b->residual[v] + b->diagonal[v] * b->point[v];
 }
 
-void batch_add_correction(batch *b, lane_mask wanted) {
+step_pair batch_add_correction(batch *b, lane_mask wanted) {
     for (int v = 0; v < b->block->extent.nodes; v++)
         b->solution[v] = b->point[v] + only(wanted, b->solution[v]);
-    batch_set_rhs(b, &b->step);
-    batch_recover(b, &b->step);
+    return batch_recover(b, &b->step);
 }

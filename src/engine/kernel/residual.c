@@ -40,13 +40,9 @@ void batch_coefficients(batch *b, bool all) {
     program_run(program, all ? program->run_count : program->early_runs, b->slots);
 }
 
-void batch_renew_bounds(batch *b) {
-    for (int k = 0; k < b->block->bound_count; k++)
-        bound_renew(b, k);
-}
-
-void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out) {
+lanes sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *in, lanes *out) {
     const hr_cell *cell = matrix->cells;
+    lanes form = splat(0);
     for (int k = 0; k < matrix->lines; k++) {
         lanes here = in[matrix->node[k]], sum = splat(0);
         for (const hr_cell *end = matrix->cells + matrix->start[k + 1]; cell < end; cell++) {
@@ -55,16 +51,18 @@ void sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *i
             out[cell->node] += entry * here;
         }
         out[matrix->node[k]] += sum;
+        form += here * sum;
     }
+    return form;
 }
 
-/* Adds the linear terms at nodes [begin, end), and returns their share of c'v + v'Hv / 2. */
-static lanes add_linear_cost(batch *b, int begin, int end) {
+/* Sets `residual` to the linear terms at nodes [begin, end), and returns their product with the
+ * point. */
+INLINED lanes put_linear(batch *b, int begin, int end) {
     lanes cost = splat(0);
     for (int v = begin; v < end; v++) {
-        lanes linear = b->slots[b->block->linear[v]];
-        cost += b->point[v] * (linear + 0.5 * b->residual[v]);
-        b->residual[v] += linear;
+        b->residual[v] = b->slots[b->block->linear[v]];
+        cost += b->point[v] * b->residual[v];
     }
     return cost;
 }
@@ -72,78 +70,72 @@ static lanes add_linear_cost(batch *b, int begin, int end) {
 lanes batch_evaluate(batch *b) {
     const hr_block *block = b->block;
     const hr_extent *extent = &block->extent;
-    for (int v = 0; v < extent->nodes; v++)
-        b->residual[v] = splat(0);
-    sparse_multiply(&block->hessian, b->slots, b->point, b->residual);
-    lanes cost = b->slots[block->constant] + add_linear_cost(b, 0, extent->columns) +
-                 add_linear_cost(b, extent->own, extent->means);
-    add_linear_cost(b, extent->columns, extent->members_end);
-    add_linear_cost(b, extent->means, extent->nodes);
+    lanes cost = b->slots[block->constant] + put_linear(b, 0, extent->columns) +
+                 put_linear(b, extent->own, extent->means);
+    put_linear(b, extent->columns, extent->own);
+    put_linear(b, extent->means, extent->nodes);
+    cost += sparse_multiply(&block->hessian, b->slots, b->point, b->residual);
     sparse_multiply(&block->jacobian, b->slots, b->point, b->residual);
     for (int k = 0; k < block->bend_count; k++)
         b->residual[block->bends[k].node] += b->slots[block->bends[k].slot];
     return cost;
 }
 
-/* Moves each row's body to `violation`, and starts the sums that the bounds add to. From here on
- * `residual` is the dual one, and `base` holds the pull less the gradient. */
-static void open_sums(batch *b, double regularization) {
-    const hr_extent *extent = &b->block->extent;
-    for (int v = extent->columns; v < extent->members_end; v++) {
-        b->violation[v] = b->residual[v] - b->value[v];
-        b->residual[v] = -b->dual[v];
-    }
-    for (int v = 0; v < extent->rows_end; v++) {
-        b->base[v] = -b->residual[v];
-        b->diagonal[v] = regularization * rough_reciprocal(1 + magnitude(b->value[v]));
-    }
-}
+/* A value's D, and its pull less its gradient. */
+typedef struct {
+    lanes stiffness, base;
+} spring;
 
-static void add_bounds(batch *b, batch_errors *errors) {
-    const hr_block *block = b->block;
-    batch_errors sums = *errors;
-    for (int k = 0; k < block->bound_count; k++) {
-        bound_state at = bound_renew(b, k);
-        int v = block->bounds[k].variable;
+/* Adds the bounds of a column or an activity, and leaves its dual residual in `residual`. */
+INLINED spring add_bounds(batch *b, int v, lanes gradient, double regularization,
+                          batch_errors *errors) {
+    const hr_range *range = &b->block->ranges[v];
+    lanes value = b->value[v];
+    spring sum = {regularization * rough_reciprocal(1 + magnitude(value)), -gradient};
+    for (int k = v ? range[-1].bounds_end : 0; k < range->bounds_end; k++) {
+        bound_state at = bound_at(b, k, value);
         lanes stiffness = at.multiplier * at.inverse;
-        b->diagonal[v] += stiffness;
-        b->base[v] -= block->bounds[k].sign * stiffness * at.excess;
-        b->residual[v] -= block->bounds[k].sign * at.multiplier;
-        sums.products += at.slack * at.multiplier;
-        sums.count += only(at.on, splat(1));
-        sums.debt += at.multiplier * at.excess;
-        sums.primal = larger(sums.primal, magnitude(at.excess));
+        sum.stiffness += stiffness;
+        sum.base -= at.sign * stiffness * at.excess;
+        gradient -= at.sign * at.multiplier;
+        errors->products += at.slack * at.multiplier;
+        errors->count += only(at.on, splat(1));
+        errors->debt += at.multiplier * at.excess;
+        errors->primal = larger(errors->primal, magnitude(at.excess));
     }
-    *errors = sums;
-    for (int k = 0; k < block->fixable_count; k++) {
-        int v = block->fixable[k];
+    if (range->fixable) {
         lane_mask fixed = is_fixed(b, v);
-        b->diagonal[v] = choose(fixed, splat(IMMOVABLE), b->diagonal[v]);
-        b->residual[v] = only(opposite(fixed), b->residual[v]);
+        sum.stiffness = choose(fixed, splat(IMMOVABLE), sum.stiffness);
+        gradient = only(opposite(fixed), gradient);
     }
+    b->residual[v] = gradient;
+    errors->dual = larger(errors->dual, magnitude(gradient));
+    errors->mismatch += value * gradient;
+    return sum;
 }
 
 batch_errors batch_linearize(batch *b, double regularization) {
     const hr_extent *extent = &b->block->extent;
     batch_errors errors = {0};
-    open_sums(b, regularization);
-    add_bounds(b, &errors);
-    for (int v = 0; v < extent->rows_end; v++) {
-        errors.dual = larger(errors.dual, magnitude(b->residual[v]));
-        errors.mismatch += b->value[v] * b->residual[v];
+    for (int v = 0; v < extent->columns; v++) {
+        spring column = add_bounds(b, v, b->residual[v], regularization, &errors);
+        b->diagonal[v] = column.stiffness;
+        b->base[v] = column.base;
     }
     for (int v = extent->columns; v < extent->members_end; v++) {
-        errors.primal = larger(errors.primal, magnitude(b->violation[v]));
-        errors.debt -= b->dual[v] * b->violation[v];
+        lanes violation = b->violation[v] = b->residual[v] - b->value[v];
+        errors.primal = larger(errors.primal, magnitude(violation));
+        errors.debt -= b->dual[v] * violation;
+        if (v >= extent->rows_end)
+            continue;
+        spring activity = add_bounds(b, v, -b->dual[v], regularization, &errors);
+        lanes give = b->give[v] = reciprocal(activity.stiffness);
+        b->base[v] = give * activity.base - violation;
+        b->diagonal[v] = -give - ROW_REGULARIZATION * rough_reciprocal(1 + magnitude(b->dual[v]));
     }
-    for (int v = extent->columns; v < extent->rows_end; v++) {
-        b->give[v] = reciprocal(b->diagonal[v]);
-        b->base[v] = b->give[v] * b->base[v] - b->violation[v];
-        b->diagonal[v] =
-            -b->give[v] - ROW_REGULARIZATION * rough_reciprocal(1 + magnitude(b->dual[v]));
-    }
-    cones_linearize(b, &errors);
-    return errors;
+    batch_errors all = errors; /* a copy, so that the sums above can stay in registers */
+    cones_linearize(b, &all);
+    return all;
 }
 
 static void add_term_sizes(batch *b, const hr_sparse *matrix, double share) {
@@ -189,7 +181,7 @@ void batch_relate_errors(const batch *b, lane_mask strained, batch_errors *error
         int v = block->bounds[k].variable;
         double unit = v < extent->columns ? fmin(1, 1 / block->unit[v]) : block->absolute[v];
         lanes size = least + unit + magnitude(b->value[v]);
-        primal = worse(primal, bound_at(b, k).excess, size);
+        primal = worse(primal, bound_at(b, k, b->value[v]).excess, size);
     }
     errors->primal = primal;
     errors->dual = dual;

@@ -51,11 +51,12 @@ void batch_center(batch *b, lanes product) {
 
 step_pair batch_jump(batch *b) {
     const hr_block *block = b->block;
+    for (int k = 0; k < block->bound_count; k++)
+        b->step.aim[k] = splat(0);
+    batch_recover(b, &b->step);
     for (int v = 0; v < block->extent.columns; v++)
         if (block->strict[v])
             b->step.value[v] = splat(0);
-    for (int k = 0; k < block->bound_count; k++)
-        b->step.aim[k] = splat(0);
     lanes whole = splat(1);
     batch_advance(b, (step_pair){whole, whole}, every_lane());
     return batch_depth(b);
@@ -92,10 +93,8 @@ void batch_reheat(batch *b, lanes product) {
     const hr_block *block = b->block;
     lanes root = square_root(product);
     lane_mask heated = less(splat(0), product);
-    for (int k = 0; k < block->fixable_count; k++) {
-        int v = block->fixable[k];
-        b->value[v] = choose(is_fixed(b, v), b->slots[block->ranges[v].lower], b->value[v]);
-    }
+    for (int v = 0; v < block->extent.rows_end; v++)
+        snap_if_fixed(b, v);
     for (int k = 0; k < block->bound_count; k++) {
         lane_mask on = is_on(b, &block->bounds[k]);
         lanes room = distance(b, &block->bounds[k]);

@@ -8,38 +8,72 @@ static const double CENTRAL_BAND = 10;
 /* The share of the way to the boundary that a step leaves. */
 static const double LEAST_MARGIN = 1e-3, MOST_MARGIN = 0.05;
 
-static inline step_pair more_crowded(step_pair most, bound_state at, step_pair step) {
+INLINED step_pair more_crowded(step_pair most, bound_state at, step_pair step) {
     lanes dual = only(at.on, step.dual * rough_reciprocal(at.multiplier));
     return (step_pair){larger(most.primal, -step.primal * at.inverse), larger(most.dual, -dual)};
 }
 
-step_outlook batch_predict(batch *b) {
-    step_outlook outlook = {0};
-    for (int k = 0; k < b->block->bound_count; k++) {
-        bound_state at = bound_at(b, k);
-        step_pair step = bound_step(b, k, at, b->step.value, splat(0));
-        outlook.crowding = more_crowded(outlook.crowding, at, step);
-        outlook.primal += at.multiplier * step.primal;
-        outlook.dual += at.slack * step.dual;
-        outlook.together += step.primal * step.dual;
-        b->step.aim[k] = -step.primal * step.dual * at.inverse;
+/* From `solution`. A row has dr = (dnu + pull + nu) / D. */
+INLINED lanes value_step(const batch *b, int v) {
+    if (v < b->block->extent.columns)
+        return b->solution[v];
+    return (b->violation[v] + b->rhs[v]) + b->give[v] * b->solution[v];
+}
+
+step_outlook batch_predict(batch *b, lanes *centering) {
+    const hr_block *block = b->block;
+    step_outlook outlook = cones_predict(b);
+    for (int v = 0, k = 0; v < block->extent.rows_end; v++) {
+        lanes value = b->value[v], change = value_step(b, v), pull = splat(0), rate = splat(0);
+        for (; k < block->ranges[v].bounds_end; k++) {
+            bound_state at = bound_at(b, k, value);
+            step_pair step = bound_step(at, change, splat(0));
+            lanes product = step.primal * step.dual, aim = b->step.aim[k] = -product * at.inverse;
+            outlook.crowding = more_crowded(outlook.crowding, at, step);
+            outlook.primal += at.multiplier * step.primal;
+            outlook.dual += at.slack * step.dual;
+            outlook.together += product;
+            pull += at.sign * aim;
+            rate += at.sign * at.inverse;
+        }
+        if (centering) {
+            put_rhs(b, v, pull);
+            centering[v] = v < block->extent.columns ? rate : b->give[v] * rate;
+        }
     }
-    if (b->block->cone_count)
-        outlook = cones_predict(b, outlook);
+    if (centering) {
+        cones_set_rhs(b, &b->step);
+        cones_set_centering(b, centering);
+    }
     return outlook;
 }
 
 void batch_retarget(batch *b, lanes keep, lanes target) {
-    for (int k = 0; k < b->block->bound_count; k++)
-        b->step.aim[k] = keep * b->step.aim[k] + target * bound_at(b, k).inverse;
+    const hr_block *block = b->block;
+    for (int v = 0, k = 0; v < block->extent.rows_end; v++) {
+        lanes pull = splat(0);
+        for (; k < block->ranges[v].bounds_end; k++) {
+            bound_state at = bound_at(b, k, b->value[v]);
+            b->step.aim[k] = keep * b->step.aim[k] + target * at.inverse;
+            pull += at.sign * b->step.aim[k];
+        }
+        put_rhs(b, v, pull);
+    }
     cones_retarget(b, keep, target);
+    cones_set_rhs(b, &b->step);
 }
 
-step_pair batch_crowding(batch *b, const direction *d) {
-    step_pair crowding = cones_crowding(b, d);
-    for (int k = 0; k < b->block->bound_count; k++) {
-        bound_state at = bound_at(b, k);
-        crowding = more_crowded(crowding, at, bound_step(b, k, at, d->value, d->aim[k]));
+step_pair batch_recover(batch *b, direction *d) {
+    const hr_block *block = b->block;
+    step_pair crowding = cones_recover(b, d);
+    for (int v = 0, k = 0; v < block->extent.rows_end; v++) {
+        lanes value = b->value[v], change = d->value[v] = value_step(b, v);
+        if (v >= block->extent.columns)
+            d->dual[v] = b->solution[v];
+        for (; k < block->ranges[v].bounds_end; k++) {
+            bound_state at = bound_at(b, k, value);
+            crowding = more_crowded(crowding, at, bound_step(at, change, d->aim[k]));
+        }
     }
     return crowding;
 }
@@ -47,35 +81,43 @@ step_pair batch_crowding(batch *b, const direction *d) {
 void batch_widen(batch *b, step_pair trial, lanes target, direction *wider) {
     const hr_block *block = b->block;
     lanes low = target / CENTRAL_BAND, high = target * CENTRAL_BAND;
-    for (int k = 0; k < block->bound_count; k++) {
-        bound_state at = bound_at(b, k);
-        step_pair step = bound_step(b, k, at, b->step.value, b->step.aim[k]);
-        lanes product =
-            (at.slack + trial.primal * step.primal) * (at.multiplier + trial.dual * step.dual);
-        lanes correction = larger(clamp(product, low, high) - product, -high);
-        wider->aim[k] = b->step.aim[k] + correction * at.inverse;
+    for (int v = 0, k = 0; v < block->extent.rows_end; v++) {
+        lanes pull = splat(0);
+        for (; k < block->ranges[v].bounds_end; k++) {
+            bound_state at = bound_at(b, k, b->value[v]);
+            step_pair step = bound_step(at, b->step.value[v], b->step.aim[k]);
+            lanes product =
+                (at.slack + trial.primal * step.primal) * (at.multiplier + trial.dual * step.dual);
+            lanes correction = larger(clamp(product, low, high) - product, -high);
+            wider->aim[k] = b->step.aim[k] + correction * at.inverse;
+            pull += at.sign * wider->aim[k];
+        }
+        put_rhs(b, v, pull);
     }
     for (int m = 0; m < block->extent.members_end - block->extent.rows_end; m++)
         wider->aim[block->bound_count + m] = b->step.aim[block->bound_count + m];
+    cones_set_rhs(b, wider);
 }
 
 void batch_advance(batch *b, step_pair length, lane_mask moving) {
     const hr_block *block = b->block;
     const direction *d = &b->step;
-    for (int k = 0; k < block->bound_count; k++) {
-        bound_state at = bound_at(b, k);
-        step_pair step = bound_step(b, k, at, d->value, d->aim[k]);
-        b->slack[k] = choose(moving, at.slack + length.primal * step.primal, at.slack);
-        b->multiplier[k] = choose(moving, at.multiplier + length.dual * step.dual, at.multiplier);
+    for (int v = 0, k = 0; v < block->extent.rows_end; v++) {
+        lanes value = b->value[v], change = d->value[v];
+        for (; k < block->ranges[v].bounds_end; k++) {
+            bound_state at = bound_at(b, k, value);
+            step_pair step = bound_step(at, change, d->aim[k]);
+            b->slack[k] = choose(moving, at.slack + length.primal * step.primal, at.slack);
+            b->multiplier[k] =
+                choose(moving, at.multiplier + length.dual * step.dual, at.multiplier);
+        }
+        b->value[v] = choose(moving, value + length.primal * change, value);
+        snap_if_fixed(b, v);
     }
-    for (int v = 0; v < block->extent.members_end; v++)
+    for (int v = block->extent.rows_end; v < block->extent.members_end; v++)
         b->value[v] = choose(moving, b->value[v] + length.primal * d->value[v], b->value[v]);
     for (int v = block->extent.columns; v < block->extent.members_end; v++)
         b->dual[v] = choose(moving, b->dual[v] + length.dual * d->dual[v], b->dual[v]);
-    for (int k = 0; k < block->fixable_count; k++) {
-        int v = block->fixable[k];
-        b->value[v] = choose(is_fixed(b, v), b->slots[block->ranges[v].lower], b->value[v]);
-    }
 }
 
 void batch_recenter(batch *b, lanes product) {
