@@ -7,6 +7,11 @@
 #include "model/problem.h"
 #include "model/scenarios.h"
 
+/* A linked scenario's equations are weighted by its probability, but by no less than this share of
+ * the mean one: a rare scenario that limits x would otherwise need multipliers beyond all precision.
+ */
+#define HR_LEAST_WEIGHT 1e-2
+
 /* The widest vector that this processor and this build have, and whether they have a given one. */
 int hr_widest_lanes(void);
 bool hr_has_lanes(int lanes);
@@ -18,8 +23,7 @@ typedef struct {
     const double *shared;
     const double *local; /* local_count values for each of this rank's scenarios in turn */
     const double *first; /* x; not read by the linked mode */
-    const double
-        *prices; /* the mean rows' multipliers, zero if NULL; not read by the linked mode */
+    const double *prices; /* the mean rows' multipliers, or NULL; not read by the linked mode */
 } hr_inputs;
 
 /* Relative errors in the optimality conditions; see docs/architecture.md. */

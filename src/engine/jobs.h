@@ -124,7 +124,7 @@ typedef struct {
     size_t kept_bytes, spare_bytes;
     bool spare_is_current;
     int sums;            /* where the maxima begin */
-    double least_weight; /* of a scenario */
+    double mean_weight; /* of the scenarios */
     bool relative;       /* measure relative errors, which costs more */
     const double *border_step, *border_correction;
     double primal, dual; /* step lengths */

@@ -5,7 +5,6 @@
 
 typedef struct {
     hr_block *first, *second;
-    double least_weight;
 } blocks;
 
 /* Outside its bounds, x may make a nonconvex model's recourse unbounded. */
@@ -22,7 +21,7 @@ static blocks compile(hr_pool *pool, const hr_team *team, const hr_problem *orig
     hr_pool *scratch = hr_pool_child(pool);
     hr_problem *problem = hr_problem_copy(scratch, original);
     const hr_scenarios *scenarios = inputs->scenarios;
-    blocks made = {.least_weight = HR_LEAST_WEIGHT * scenarios->total / (double)scenarios->count};
+    blocks made;
     hr_form first = hr_make_form(scratch, problem, HR_FORM_FIRST, HR_ONE);
     hr_form second = hr_make_form(scratch, problem, HR_FORM_LINKED, HR_ONE);
     hr_scales first_scales, second_scales;
@@ -100,7 +99,6 @@ static void equip_scenarios(hr_linked *linked, batch b) {
                             .random_count = b.random_count,
                             .local_count = b.local_count - 1,
                             .border = linked->border,
-                            .regularization = HR_LIGHT_REGULARIZATION,
                             .output_count = extent->columns + extent->members_end + 1};
     work->border_step = linked->border_step;
     work->border_correction = linked->border_correction;
@@ -135,7 +133,7 @@ hr_linked *hr_linked_create(hr_pool *pool, const hr_team *team, const hr_problem
                           .first_mean = problem->first.column_count + problem->first.row_count,
                           .mean_count = problem->mean_count,
                           .inputs.scenarios = inputs->scenarios,
-                          .work.least_weight = made.least_weight,
+                          .work.mean_weight = inputs->scenarios->total / (double)inputs->scenarios->count,
                           .batches = count_batches(team, inputs->scenarios)};
     equip_root(linked, made.first);
     equip_border(linked, made.second);

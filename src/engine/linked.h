@@ -7,10 +7,6 @@
 
 typedef struct hr_linked hr_linked;
 
-/* A scenario's equations are weighted by its probability, but by no less than this share of the
- * mean one: a rare scenario that limits x would otherwise need multipliers beyond all precision. */
-#define HR_LEAST_WEIGHT 1e-2
-
 /* The memory that hr_linked_create would take on this rank. */
 double hr_linked_bytes(hr_pool *pool, const hr_team *team, const hr_problem *problem,
                        const hr_inputs *inputs);

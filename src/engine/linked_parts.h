@@ -8,13 +8,8 @@
 #include "engine/kernel/batch.h"
 #include "engine/linked.h"
 
-typedef enum {
-    HR_SPARING_NEVER = -1,
-    HR_SPARING_NOT_YET,
-    HR_SPARING_BEGUN,
-} hr_sparing;
-
-/* What one iteration hands to the next, beside the iterate. A checkpoint holds it in order. */
+/* What one iteration hands to the next, beside the iterate. A checkpoint holds it in order, so a
+ * new field goes last. */
 typedef struct {
     double iteration;
     double shift;  /* the last one that the root's matrix needed */
@@ -22,11 +17,13 @@ typedef struct {
     double crawls; /* how often the tether was tied anew */
     double last_step;
     double strained;                 /* 1 once directions need refining */
-    double sparing;                  /* an hr_sparing */
-    double least_products, stagnant; /* while sparing, and the iterations since */
+    double sparing;             /* 1 once scenarios may be left behind */
+    double least_gap, stagnant; /* while sparing, and the iterations since */
     double best, idle;               /* the least error so far, and the iterations since */
     double lingering;                /* iterations within tolerance, but with negative curvature */
     double relative;                 /* 1 once errors are measured as relative ones */
+    double caution, setbacks;   /* how often the spared share was cut, and the solve begun again */
+    double regularization;      /* of the columns */
 } hr_course;
 
 struct hr_linked {
@@ -50,6 +47,7 @@ struct hr_linked {
     double *anchor;        /* of the tether, scaled; NAN for a column that has none */
     double *downhill;      /* K^-1 of a direction of negative curvature */
     double spared;         /* the weight of the scenarios that this iteration may leave behind */
+    step_pair length;      /* of the last step */
     double shift, damping; /* added to the root's matrix in this iteration */
 
     hr_course course;
@@ -104,8 +102,8 @@ merit_change hr_root_try(hr_linked *linked, double length, double target);
 void hr_sparing_plan(hr_linked *linked, double infeasibility, double gap);
 /* Runs a phase that finds a direction, and returns the crowding of the scenarios not spared. */
 step_pair hr_sparing_sweep(hr_linked *linked, hr_phase phase);
-/* After a step; true if the solve must start again. */
-bool hr_sparing_failed(hr_linked *linked, double products);
+/* After a step that left this absolute gap; true if the solve must start again. */
+bool hr_sparing_failed(hr_linked *linked, double gap);
 
 /* ---- tether.c ---- */
 

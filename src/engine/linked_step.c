@@ -27,6 +27,7 @@ hr_standing hr_linked_factor(hr_linked *linked, hr_opening opening, step_pair by
     batch_gather(&linked->root);
     hr_root_publish(linked);
     work->opening = opening;
+    work->common.regularization = linked->course.regularization;
     work->strained = linked->course.strained != 0;
     work->primal = by.primal;
     work->dual = by.dual;
@@ -166,6 +167,7 @@ hr_standing hr_linked_step(hr_linked *linked, const hr_standing *now, double tol
         work->reach = step_lengths((step_pair){1, 1}, remaining, true).primal;
         work->target += (1 - shorter(length)) * (mean - work->target);
     }
+    linked->length = length;
     linked->course.last_step = shorter(length);
     batch_advance(&linked->root, length, true);
     if (work->recenter > 0)

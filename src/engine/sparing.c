@@ -6,32 +6,35 @@
  * themselves, with x held. Their error in the gradient is about their share, so the share follows
  * the gap down, and the last iterations are ordinary ones.
  *
- * A scenario cannot catch up if the new x is infeasible for it. Then, or if progress stops, the
- * solve starts again and spares nobody. */
+ * When progress slows, the share is cut. If it stops, or a scenario cannot catch up because the new x
+ * is infeasible for it, the solve starts again with a smaller share, and in the end with none. */
 #include "engine/linked_parts.h"
 
 enum {
     FEWEST_TO_BEGIN = 12, /* scenarios in the share; with fewer, the steps were no longer */
-    PATIENCE = 8,         /* iterations in which the products do not fall */
+    WARY = 4,             /* iterations in which the gap does not fall, before each one cuts */
+    PATIENCE = 20,        /* and before the solve starts again */
+    MOST_SETBACKS = 2,
 };
 
 /* Sparing begins after a step this short, from a point this nearly feasible. */
 static const double SHORT_STEP = 0.45, FEASIBLE = 1e-4;
-static const double SHARE_OF_GAP = 2, LARGEST_SHARE = 0.03;
+/* With much larger shares x overshoots, as Newton's model then misses too many kinks. */
+static const double SHARE_OF_GAP = 6, LARGEST_SHARE = 0.03, CUT = 0.4;
 
 void hr_sparing_plan(hr_linked *linked, double infeasibility, double gap) {
     hr_course *course = &linked->course;
     const hr_scenarios *scenarios = linked->inputs.scenarios;
-    double share = fmin(LARGEST_SHARE, SHARE_OF_GAP * gap);
+    double share = fmin(LARGEST_SHARE, SHARE_OF_GAP * gap) * pow(CUT, course->caution);
+    bool begun = course->sparing != 0;
     bool possible = !linked->is_curved && !linked->work.common.block->cone_count &&
-                    share * (double)scenarios->count >=
-                        (course->sparing == HR_SPARING_BEGUN ? 1 : FEWEST_TO_BEGIN);
-    if (course->sparing == HR_SPARING_NOT_YET && possible && course->last_step < SHORT_STEP &&
-        infeasibility < FEASIBLE) {
-        course->sparing = HR_SPARING_BEGUN;
-        course->least_products = INFINITY;
+                    course->setbacks <= MOST_SETBACKS &&
+                    share * (double)scenarios->count >= (begun ? 1 : FEWEST_TO_BEGIN);
+    if (!begun && possible && course->last_step < SHORT_STEP && infeasibility < FEASIBLE) {
+        course->sparing = 1;
+        course->least_gap = INFINITY;
     }
-    linked->spared = course->sparing == HR_SPARING_BEGUN && possible ? share * scenarios->total : 0;
+    linked->spared = course->sparing != 0 && possible ? share * scenarios->total : 0;
 }
 
 /* The crowding that all but the spared weight of scenarios stay below. */
@@ -54,16 +57,17 @@ step_pair hr_sparing_sweep(hr_linked *linked, hr_phase phase) {
                        common_crowding(grades + HR_GRADES, worst.dual, linked->spared)};
 }
 
-bool hr_sparing_failed(hr_linked *linked, double products) {
+bool hr_sparing_failed(hr_linked *linked, double gap) {
     hr_course *course = &linked->course;
-    if (course->sparing != HR_SPARING_BEGUN)
+    if (course->sparing == 0)
         return false;
-    bool better = products < 0.9 * course->least_products;
-    course->least_products = better ? products : course->least_products;
+    bool better = gap < 0.9 * course->least_gap;
+    course->least_gap = better ? gap : course->least_gap;
     course->stagnant = better ? 0 : course->stagnant + 1;
-    if (linked->totals[HR_LINKED_STRAGGLERS] == 0 && course->stagnant <= PATIENCE &&
-        isfinite(products))
+    course->caution += course->stagnant >= WARY;
+    if (linked->totals[HR_LINKED_STRAGGLERS] == 0 && course->stagnant < PATIENCE && isfinite(gap))
         return false;
-    course->sparing = HR_SPARING_NEVER;
+    course->setbacks++;
+    course->caution = 2 * course->setbacks;
     return true;
 }

@@ -21,12 +21,15 @@ static void raise_pair(const turn *t, step_pair pair) {
     hr_raise(&t->maxima[HR_LINKED_DUAL], lane_max(pair.dual));
 }
 
+/* A rare scenario counts as an average one, or nearly all of the rare ones would be spared. */
 static void count_crowded(const turn *t, lanes crowding, double *grades) {
     if (!t->job->grading || !any(less(splat(1), crowding)))
         return;
+    lanes weight = t->b.facts->weight, mean = splat(t->job->mean_weight);
+    weight = only(less(splat(0), weight), larger(weight, mean));
     for (int l = 0; l < HR_LANES; l++)
         if (LANE(crowding, l) > 1)
-            grades[hr_crowding_grade(LANE(crowding, l))] += LANE(t->b.facts->weight, l);
+            grades[hr_crowding_grade(LANE(crowding, l))] += LANE(weight, l);
 }
 
 static void note_crowding(const turn *t, lanes *kept, step_pair crowding) {
@@ -74,7 +77,7 @@ static void load(turn *t) {
     batch *b = &t->b;
     batch_read(b, &t->job->common, t->thread, t->first);
     lane_mask real = batch_real(&t->job->common, t->first);
-    lanes weight = larger(b->facts->probability, splat(t->job->least_weight));
+    lanes weight = larger(b->facts->probability, splat(HR_LEAST_WEIGHT * t->job->mean_weight));
     lanes share = b->facts->probability / weight;
     for (int l = 1; l < HR_LANES; l++)
         if (t->first + l >= t->job->common.inputs->scenarios->end)

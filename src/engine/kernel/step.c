@@ -5,6 +5,8 @@
 
 /* Products within this factor of the target count as central. */
 static const double CENTRAL_BAND = 10;
+/* Mehrotra's term is tempered for a bound whose affine step is more than so many times too long. */
+static const double FAR_TOO_LONG = 10;
 /* The share of the way to the boundary that a step leaves. */
 static const double LEAST_MARGIN = 1e-3, MOST_MARGIN = 0.05;
 
@@ -20,6 +22,14 @@ INLINED lanes value_step(const batch *b, int v) {
     return (b->violation[v] + b->rhs[v]) + b->give[v] * b->solution[v];
 }
 
+/* Mehrotra's -ds dz / s. With u = ds / s it is z u (1 + u), which for a large u would outweigh all
+ * else, so from there it grows only as u. */
+INLINED lanes second_order_aim(bound_state at, step_pair step) {
+    lanes u = step.primal * at.inverse;
+    lanes overshoot = magnitude(u + 0.5) + 0.5; /* the larger of -ds / s and -dz / z */
+    return -u * step.dual * smaller(splat(1), FAR_TOO_LONG * rough_reciprocal(overshoot));
+}
+
 step_outlook batch_predict(batch *b, lanes *centering) {
     const hr_block *block = b->block;
     step_outlook outlook = cones_predict(b);
@@ -28,11 +38,11 @@ step_outlook batch_predict(batch *b, lanes *centering) {
         for (; k < block->ranges[v].bounds_end; k++) {
             bound_state at = bound_at(b, k, value);
             step_pair step = bound_step(at, change, splat(0));
-            lanes product = step.primal * step.dual, aim = b->step.aim[k] = -product * at.inverse;
+            lanes aim = b->step.aim[k] = second_order_aim(at, step);
             outlook.crowding = more_crowded(outlook.crowding, at, step);
             outlook.primal += at.multiplier * step.primal;
             outlook.dual += at.slack * step.dual;
-            outlook.together += product;
+            outlook.together += step.primal * step.dual;
             pull += at.sign * aim;
             rate += at.sign * at.inverse;
         }
