@@ -239,6 +239,9 @@ static void set_units(builder *b) {
         /* The stricter of the model's own unit and the scaled one. */
         block->absolute[v] = fmin(1, residual_scale(b, v));
     }
+    block->absolute_value = HR_NEW(b->pool, double, block->extent.columns);
+    for (int v = 0; v < block->extent.columns; v++)
+        block->absolute_value[v] = fmin(1, 1 / block->unit[v]);
     for (int c = 0; c < block->cone_count; c++)
         stretch_off_diagonal(&block->cones[c], block->unit);
 }

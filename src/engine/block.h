@@ -37,6 +37,7 @@ typedef struct {
     hr_scales scales;
     double *unit;     /* a node's value times this is its leaf's: y, x, a multiplier or a price */
     double *absolute; /* the residual at each node that counts as an error of 1 near zero */
+    double *absolute_value; /* and the violation of a column's bound that does */
     int *border_source;
     int *leaf_node[HR_LEAF_KINDS]; /* the node of each leaf; NULL for a kind that is data */
 

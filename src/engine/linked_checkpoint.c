@@ -81,8 +81,11 @@ void hr_linked_save(hr_linked *linked, hr_checkpoint *checkpoint) {
 }
 
 void hr_linked_restore(hr_linked *linked, hr_checkpoint *checkpoint) {
+    /* An earlier release saved fewer fields; the others keep their starting values. */
+    size_t saved = hr_checkpoint_length(checkpoint, "linked.course");
+    size_t fields = sizeof linked->course / sizeof(double);
     hr_checkpoint_read(checkpoint, "linked.course", (double *)&linked->course,
-                       sizeof linked->course / sizeof(double));
+                       saved && saved < fields ? saved : fields);
     move_all(linked, checkpoint, false);
     hr_checkpoint_forget(checkpoint);
 }

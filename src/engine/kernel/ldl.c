@@ -46,6 +46,21 @@ static inline lanes keep_column(const hr_plan *plan, const factoring *work, int 
     return inverse;
 }
 
+/* Finishes column j of so many rows at once, whose sums then do not wait for each other. */
+INLINED void reduce_rows(lanes *rows, int count, int width, int j, const lanes *scaled) {
+    lanes entry[TILE_ROWS];
+#pragma GCC unroll 4
+    for (int i = 0; i < count; i++)
+        entry[i] = rows[i * width + j];
+    for (int k = 0; k < j; k++)
+#pragma GCC unroll 4
+        for (int i = 0; i < count; i++)
+            entry[i] -= rows[(ptrdiff_t)i * width + k] * scaled[k];
+#pragma GCC unroll 4
+    for (int i = 0; i < count; i++)
+        rows[i * width + j] = entry[i];
+}
+
 static void factor_panel(const hr_plan *plan, const hr_supernode *s, const factoring *work,
                          lanes *inverse, lanes *surplus) {
     lanes *panel = work->panels + s->panel, scaled[HR_WIDEST_PANEL];
@@ -53,12 +68,11 @@ static void factor_panel(const hr_plan *plan, const hr_supernode *s, const facto
     for (int j = 0; j < width; j++) {
         for (int k = 0; k < j; k++)
             scaled[k] = panel[j * width + k] * inverse[k];
-        for (int i = j; i < s->height && j > 0; i++) {
-            lanes *row = panel + (ptrdiff_t)i * width, entry = row[j];
-            for (int k = 0; k < j; k++)
-                entry -= row[k] * scaled[k];
-            row[j] = entry;
-        }
+        ptrdiff_t i = j ? j : s->height;
+        for (; i + TILE_ROWS <= s->height; i += TILE_ROWS)
+            reduce_rows(panel + i * width, TILE_ROWS, width, j, scaled);
+        for (; i < s->height; i++)
+            reduce_rows(panel + i * width, 1, width, j, scaled);
         inverse[j] = keep_column(plan, work, s->first + j, panel[j * width + j], surplus);
     }
 }
@@ -129,25 +143,25 @@ static inline void factor_lone(const hr_plan *plan, const hr_supernode *s, const
     apply_listed(column + 1, s->height - 1, plan->targets + s->listed, inverse, work->panels);
 }
 
-/* Some columns of one update: target[offsets[i] + columns[j]] -= sum_k rows[i][k] scaled[k][j]. */
+/* Some columns of one update: targets[j][offsets[i]] -= sum_k rows[i][k] scaled[k][j]. */
 typedef struct {
     lanes scaled[HR_WIDEST_PANEL][TILE_COLUMNS];
     const lanes *rows;
-    const int *offsets, *columns;
-    int width, height;
-    lanes *target;
+    const int *offsets;
+    ptrdiff_t width, height;
+    lanes *targets[TILE_COLUMNS];
 } strip;
 
 /* Inlined with constant sizes, so that the loops unroll and the sums stay in registers. */
 INLINED void apply_tile(const strip *s, int first, int rows,
                                                              int columns) {
-    const lanes *source = s->rows + (ptrdiff_t)first * s->width;
+    const lanes *source = s->rows + first * s->width;
     lanes sum[TILE_ROWS][TILE_COLUMNS];
 #pragma GCC unroll 4
     for (int i = 0; i < rows; i++)
 #pragma GCC unroll 4
         for (int j = 0; j < columns; j++)
-            sum[i][j] = s->target[s->offsets[first + i] + s->columns[j]];
+            sum[i][j] = s->targets[j][s->offsets[first + i]];
     for (int k = 0; k < s->width; k++) {
 #pragma GCC unroll 4
         for (int i = 0; i < rows; i++)
@@ -159,14 +173,16 @@ INLINED void apply_tile(const strip *s, int first, int rows,
     for (int i = 0; i < rows; i++)
 #pragma GCC unroll 4
         for (int j = 0; j < columns; j++)
-            s->target[s->offsets[first + i] + s->columns[j]] = sum[i][j];
+            s->targets[j][s->offsets[first + i]] = sum[i][j];
 }
 
 INLINED void apply_strip(const strip *s, int columns) {
     int first = 0;
     for (; first + TILE_ROWS <= s->height; first += TILE_ROWS)
         apply_tile(s, first, TILE_ROWS, columns);
-    for (; first < s->height; first++)
+    for (; first + 2 <= s->height; first += 2)
+        apply_tile(s, first, 2, columns);
+    if (first < s->height)
         apply_tile(s, first, 1, columns);
 }
 
@@ -175,16 +191,16 @@ static void apply_update(const hr_plan *plan, const hr_supernode *s, const hr_up
                          const lanes *inverse, lanes *panels) {
     strip part;
     part.width = s->width;
-    part.target = panels;
     for (int first = update->begin; first < update->end; first += TILE_COLUMNS) {
         int columns = update->end - first < TILE_COLUMNS ? update->end - first : TILE_COLUMNS;
         part.rows = panels + s->panel + (ptrdiff_t)first * s->width;
         part.height = s->height - first;
         part.offsets = plan->targets + update->offsets + (first - update->begin);
-        part.columns = plan->targets + update->columns + (first - update->begin);
-        for (int j = 0; j < columns; j++)
+        for (int j = 0; j < columns; j++) {
+            part.targets[j] = panels + plan->targets[update->columns + first - update->begin + j];
             for (int k = 0; k < s->width; k++)
                 part.scaled[k][j] = part.rows[j * s->width + k] * inverse[k];
+        }
         if (columns == TILE_COLUMNS)
             apply_strip(&part, TILE_COLUMNS);
         else if (columns == 3)

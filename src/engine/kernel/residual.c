@@ -179,7 +179,7 @@ void batch_relate_errors(const batch *b, lane_mask strained, batch_errors *error
                        least + block->absolute[v] + b->size[v] + magnitude(b->value[v]));
     for (int k = 0; k < block->bound_count; k++) {
         int v = block->bounds[k].variable;
-        double unit = v < extent->columns ? fmin(1, 1 / block->unit[v]) : block->absolute[v];
+        double unit = v < extent->columns ? block->absolute_value[v] : block->absolute[v];
         lanes size = least + unit + magnitude(b->value[v]);
         primal = worse(primal, bound_at(b, k, b->value[v]).excess, size);
     }
