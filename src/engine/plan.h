@@ -14,7 +14,7 @@
 #include "engine/ordering.h"
 
 enum {
-    HR_WIDEST_PANEL = 16,
+    HR_WIDEST_PANEL = 12, /* at 16, the rows of a panel contend for a few sets of the cache */
 };
 
 typedef struct {
