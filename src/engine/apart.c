@@ -29,14 +29,14 @@ static hr_block *add_border(hr_pool *pool, hr_problem *problem, const hr_block *
     return hr_make_block(pool, problem, &form, scales, NULL, 0);
 }
 
-static void equip(hr_apart *apart, hr_job *job, int further_vectors) {
+static void equip(hr_apart *apart, hr_kernel_job *job, int further_vectors) {
     batch b = {job->block, job->random_count, job->local_count + 1};
     size_t vectors = batch_carve_scratch(&b, NULL) + batch_carve_kept(&b, NULL);
     hr_equip_job(apart->pool, apart->team, job, vectors + (size_t)further_vectors);
 }
 
 static void prepare_slopes(hr_apart *apart, hr_problem *problem) {
-    hr_job *job = &apart->work.bordered;
+    hr_kernel_job *job = &apart->work.bordered;
     *job = apart->work.common;
     job->block = add_border(apart->pool, problem, job->block);
     job->border = apart->border =

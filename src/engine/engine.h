@@ -8,7 +8,8 @@
 #include "model/scenarios.h"
 
 /* A linked scenario's equations are weighted by its probability, but by no less than this share of
- * the mean one: a rare scenario that limits x would otherwise need multipliers beyond all precision.
+ * the mean one: a rare scenario that limits x would otherwise need multipliers beyond all
+ * precision.
  */
 #define HR_LEAST_WEIGHT 1e-2
 
@@ -21,8 +22,8 @@ bool hr_has_lanes(int lanes);
 typedef struct {
     const hr_scenarios *scenarios;
     const double *shared;
-    const double *local; /* local_count values for each of this rank's scenarios in turn */
-    const double *first; /* x; not read by the linked mode */
+    const double *local;  /* local_count values for each of this rank's scenarios in turn */
+    const double *first;  /* x; not read by the linked mode */
     const double *prices; /* the mean rows' multipliers, or NULL; not read by the linked mode */
 } hr_inputs;
 

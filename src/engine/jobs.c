@@ -39,7 +39,7 @@ const hr_kernel *hr_kernel_for(hr_pool *pool, int lanes) {
     return kernel;
 }
 
-void hr_equip_job(hr_pool *pool, const hr_team *team, hr_job *job, size_t vectors) {
+void hr_equip_job(hr_pool *pool, const hr_team *team, hr_kernel_job *job, size_t vectors) {
     size_t vector_bytes = (size_t)team->lanes * sizeof(double);
     size_t plain_count = (size_t)job->random_count + (size_t)job->output_count;
     hr_require_memory(pool, (double)vectors * (double)vector_bytes * team->threads,

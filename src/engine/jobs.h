@@ -24,7 +24,7 @@ typedef struct {
     const hr_visitor *visitor;
     int output_count;
     double regularization;
-} hr_job;
+} hr_kernel_job;
 
 /* The totals of an apart job: these sums, the slopes' Schur entries and the visitor's sums; then
  * the visitor's maxima and these. */
@@ -42,8 +42,8 @@ enum {
 };
 
 typedef struct {
-    hr_job common;
-    hr_job bordered; /* for the slopes alone */
+    hr_kernel_job common;
+    hr_kernel_job bordered; /* for the slopes alone */
     const hr_program *outputs;
     bool solves;
     int slope_count;
@@ -117,15 +117,15 @@ enum {
 };
 
 typedef struct {
-    hr_job common;
+    hr_kernel_job common;
     hr_phase phase;
     hr_opening opening;
     char *kept, *spare; /* each batch's kept vectors, and its second direction */
     size_t kept_bytes, spare_bytes;
     bool spare_is_current;
-    int sums;            /* where the maxima begin */
+    int sums;           /* where the maxima begin */
     double mean_weight; /* of the scenarios */
-    bool relative;       /* measure relative errors, which costs more */
+    bool relative;      /* measure relative errors, which costs more */
     const double *border_step, *border_correction;
     double primal, dual; /* step lengths */
     double keep, target;
@@ -143,6 +143,6 @@ typedef struct {
 const hr_kernel *hr_kernel_for(hr_pool *pool, int lanes);
 
 /* Gives each thread its `scratch` of so many vectors and its `plain`. */
-void hr_equip_job(hr_pool *pool, const hr_team *team, hr_job *job, size_t vectors);
+void hr_equip_job(hr_pool *pool, const hr_team *team, hr_kernel_job *job, size_t vectors);
 
 #endif

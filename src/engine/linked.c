@@ -94,12 +94,12 @@ static void equip_scenarios(hr_linked *linked, batch b) {
     hr_linked_work *work = &linked->work;
     const hr_extent *extent = &b.block->extent;
     size_t vector_bytes = (size_t)linked->team->lanes * sizeof(double);
-    work->common = (hr_job){.block = b.block,
-                            .inputs = &linked->inputs,
-                            .random_count = b.random_count,
-                            .local_count = b.local_count - 1,
-                            .border = linked->border,
-                            .output_count = extent->columns + extent->members_end + 1};
+    work->common = (hr_kernel_job){.block = b.block,
+                                   .inputs = &linked->inputs,
+                                   .random_count = b.random_count,
+                                   .local_count = b.local_count - 1,
+                                   .border = linked->border,
+                                   .output_count = extent->columns + extent->members_end + 1};
     work->border_step = linked->border_step;
     work->border_correction = linked->border_correction;
     work->kept_bytes = batch_carve_kept(&b, NULL) * vector_bytes;
@@ -124,17 +124,18 @@ hr_linked *hr_linked_create(hr_pool *pool, const hr_team *team, const hr_problem
                             const hr_inputs *inputs) {
     blocks made = compile(pool, team, problem, inputs);
     hr_linked *linked = HR_NEW(pool, hr_linked, 1);
-    *linked = (hr_linked){.pool = pool,
-                          .team = team,
-                          .kernel = hr_kernel_for(pool, team->lanes),
-                          .convex = problem->convex,
-                          .work.separate = made.first->is_linear && made.second->is_linear,
-                          .is_curved = made.first->is_curved || made.second->is_curved,
-                          .first_mean = problem->first.column_count + problem->first.row_count,
-                          .mean_count = problem->mean_count,
-                          .inputs.scenarios = inputs->scenarios,
-                          .work.mean_weight = inputs->scenarios->total / (double)inputs->scenarios->count,
-                          .batches = count_batches(team, inputs->scenarios)};
+    *linked =
+        (hr_linked){.pool = pool,
+                    .team = team,
+                    .kernel = hr_kernel_for(pool, team->lanes),
+                    .convex = problem->convex,
+                    .work.separate = made.first->is_linear && made.second->is_linear,
+                    .is_curved = made.first->is_curved || made.second->is_curved,
+                    .first_mean = problem->first.column_count + problem->first.row_count,
+                    .mean_count = problem->mean_count,
+                    .inputs.scenarios = inputs->scenarios,
+                    .work.mean_weight = inputs->scenarios->total / (double)inputs->scenarios->count,
+                    .batches = count_batches(team, inputs->scenarios)};
     equip_root(linked, made.first);
     equip_border(linked, made.second);
     equip_scenarios(linked, scenario_batch(made.second, problem, inputs));

@@ -16,12 +16,12 @@ typedef struct {
     double tether; /* the strength of the pull toward the start */
     double crawls; /* how often the tether was tied anew */
     double last_step;
-    double strained;                 /* 1 once directions need refining */
+    double strained;            /* 1 once directions need refining */
     double sparing;             /* 1 once scenarios may be left behind */
     double least_gap, stagnant; /* while sparing, and the iterations since */
-    double best, idle;               /* the least error so far, and the iterations since */
-    double lingering;                /* iterations within tolerance, but with negative curvature */
-    double relative;                 /* 1 once errors are measured as relative ones */
+    double best, idle;          /* the least error so far, and the iterations since */
+    double lingering;           /* iterations within tolerance, but with negative curvature */
+    double relative;            /* 1 once errors are measured as relative ones */
     double caution, setbacks;   /* how often the spared share was cut, and the solve begun again */
     double regularization;      /* of the columns */
 } hr_course;
@@ -89,7 +89,8 @@ void hr_root_factor(hr_linked *linked);
 /* Factors again, so that the step in x shrinks to about this share of that in `solution`. */
 void hr_root_damp(hr_linked *linked, double share);
 /* Solves for the root's right-hand side less the scenarios' `condensed + target * centering`, and
- * sets `border_step`. A direction that is `aimed`, at targets other than zero, also leaves a saddle.
+ * sets `border_step`. A direction that is `aimed`, at targets other than zero, also leaves a
+ * saddle.
  */
 void hr_root_solve(hr_linked *linked, const double *condensed, double target, bool aimed);
 /* Refines the direction, which came from an unshifted matrix. Returns its crowding. */

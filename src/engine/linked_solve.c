@@ -170,7 +170,7 @@ static hr_linked_result report(hr_linked *linked, hr_linked_end end, hr_standing
 }
 
 static hr_standing begin(hr_linked *linked, const hr_linked_settings *settings, bool warm) {
-    linked->course = 
+    linked->course =
         (hr_course){.best = INFINITY, .last_step = 1, .regularization = HR_LIGHT_REGULARIZATION};
     hr_tether_tie(linked, warm ? NULL : settings->start);
     if (!hr_checkpoint_resumes(settings->checkpoint))

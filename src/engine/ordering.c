@@ -118,7 +118,9 @@ static int leaf_class(const hr_adjacency *a, int node, bool has_child) {
 
 /* Nothing waits for a leaf's turn, so moving it forward changes no fill. A counting sort. */
 static void put_leaves_first(hr_pool *pool, const hr_adjacency *a, hr_ordering *o) {
-    enum { CLASSES = 1 + (HR_TALLEST_LISTED + 1) * (HR_TALLEST_LISTED + 1) };
+    enum {
+        CLASSES = 1 + (HR_TALLEST_LISTED + 1) * (HR_TALLEST_LISTED + 1)
+    };
     int *node = HR_COPY(pool, o->node, a->own), *counts = HR_COPY(pool, o->start + 1, a->own);
     int *classes = HR_NEW(pool, int, a->own), next[CLASSES + 1] = {0};
     bool *has_child = HR_NEW(pool, bool, a->nodes);

@@ -61,9 +61,9 @@ typedef struct {
 
 typedef struct {
     int leaves, own; /* where their places end */
-    int *node;     /* at each place */
-    double *sign;  /* of each place's pivot */
-    int *diagonal; /* of each place after the leaves, in the panels */
+    int *node;       /* at each place */
+    double *sign;    /* of each place's pivot */
+    int *diagonal;   /* of each place after the leaves, in the panels */
     hr_leaf_run *leaf_runs;
     int leaf_run_count;
     hr_cell *leaf_cells;

@@ -6,8 +6,8 @@
  * themselves, with x held. Their error in the gradient is about their share, so the share follows
  * the gap down, and the last iterations are ordinary ones.
  *
- * When progress slows, the share is cut. If it stops, or a scenario cannot catch up because the new x
- * is infeasible for it, the solve starts again with a smaller share, and in the end with none. */
+ * When progress slows, the share is cut. If it stops, or a scenario cannot catch up because the new
+ * x is infeasible for it, the solve starts again with a smaller share, and in the end with none. */
 #include "engine/linked_parts.h"
 
 enum {

@@ -25,7 +25,7 @@ typedef struct {
     lanes best, idle; /* the least absolute error so far, and the iterations since */
 } progress;
 
-static batch_errors linearize(batch *b, const hr_job *job) {
+static batch_errors linearize(batch *b, const hr_kernel_job *job) {
     batch_gather(b);
     if (b->block->is_curved)
         batch_coefficients(b, true);
@@ -33,7 +33,7 @@ static batch_errors linearize(batch *b, const hr_job *job) {
     return batch_linearize(b, job->regularization);
 }
 
-static void start(batch *b, const hr_job *job) {
+static void start(batch *b, const hr_kernel_job *job) {
     batch_coefficients(b, !b->block->is_curved);
     batch_place(b);
     linearize(b, job);
@@ -145,7 +145,7 @@ static void tally(const hr_apart_work *job, const progress *p, lane_mask real, i
 
 void sweep_apart(void *context, int thread, int64_t begin, int64_t end, double *totals) {
     const hr_apart_work *job = context;
-    const hr_job *common = &job->common;
+    const hr_kernel_job *common = &job->common;
     const hr_program *outputs = job->outputs;
     batch b, bordered = {0};
     lanes *kept = (lanes *)common->scratch[thread] + batch_open(&b, common, thread);

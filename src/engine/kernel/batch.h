@@ -120,8 +120,8 @@ typedef struct {
 } step_outlook;
 
 /* After a solve for targets of zero, looks along that direction, and leaves Mehrotra's -ds dz as
- * the step's aims. With `centering`, it also sets the right-hand side for those aims, and puts there
- * that side's rate of change with the target. */
+ * the step's aims. With `centering`, it also sets the right-hand side for those aims, and puts
+ * there that side's rate of change with the target. */
 step_outlook batch_predict(batch *b, lanes *centering) PER_WIDTH(batch_predict);
 /* aims = keep * aims + target; and sets the right-hand side for them. */
 void batch_retarget(batch *b, lanes keep, lanes target) PER_WIDTH(batch_retarget);
@@ -162,7 +162,8 @@ step_pair batch_add_correction(batch *b, lane_mask wanted) PER_WIDTH(batch_add_c
 void batch_place(batch *b) PER_WIDTH(batch_place);
 /* Gives each bound its distance as its slack, and the multiplier for the given product. */
 void batch_center(batch *b, lanes product) PER_WIDTH(batch_center);
-/* After a solve for targets of zero, takes the whole step, and returns how far outside the slacks and the multipliers then are. */
+/* After a solve for targets of zero, takes the whole step, and returns how far outside the slacks
+ * and the multipliers then are. */
 step_pair batch_jump(batch *b) PER_WIDTH(batch_jump);
 /* The same measure, without a step. */
 step_pair batch_depth(batch *b) PER_WIDTH(batch_depth);
@@ -204,14 +205,14 @@ typedef struct {
     lanes inverse, excess; /* 1 / s, and d - s less rounding; both zero where the bound is off */
 } bound_state;
 
-/* Computing these anew costs less than reading them from memory. A rough 1 / s will do: used
- * throughout, it only moves the target for s z by as little. */
+/* Computing these anew costs less than reading them from memory. An error in 1 / s only moves the
+ * target for s z by as little. */
 INLINED bound_state bound_at(const batch *b, int k, lanes value) {
     const hr_bound *bound = &b->block->bounds[k];
     bound_state at = {.sign = bound->sign, .slack = b->slack[k], .multiplier = b->multiplier[k]};
     lanes excess = at.sign * (value - b->slots[bound->slot]) - at.slack;
     at.on = less(splat(0), at.multiplier);
-    at.inverse = only(at.on, rough_reciprocal(at.slack));
+    at.inverse = only(at.on, close_reciprocal(at.slack));
     at.excess = only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
     return at;
 }

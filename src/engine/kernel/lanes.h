@@ -140,25 +140,27 @@ static inline lanes square_root(lanes a) {
 }
 #endif
 
-/* 1 / a for a finite, nonzero a. On AVX-512 two Newton steps are four times as fast as dividing. */
-static inline lanes reciprocal(lanes a) {
+/* 1 / a for a finite, nonzero a: to four digits at least, to eight, and in full. On AVX-512 even
+ * the last, with its two Newton steps, is four times as fast as dividing. */
 #if HR_LANES == 8
-    lanes r = _mm512_rcp14_pd(a);
-    r += r * (1 - a * r);
-    return r + r * (1 - a * r);
-#else
-    return 1 / a;
-#endif
-}
-
-/* 1 / a to four digits at least. */
 static inline lanes rough_reciprocal(lanes a) {
-#if HR_LANES == 8
     return _mm512_rcp14_pd(a);
-#else
-    return 1 / a;
-#endif
 }
+static inline lanes close_reciprocal(lanes a) {
+    lanes r = rough_reciprocal(a);
+    return r + r * (1 - a * r);
+}
+static inline lanes reciprocal(lanes a) {
+    lanes r = close_reciprocal(a);
+    return r + r * (1 - a * r);
+}
+#else
+static inline lanes reciprocal(lanes a) {
+    return 1 / a;
+}
+#define rough_reciprocal reciprocal
+#define close_reciprocal reciprocal
+#endif
 
 static inline lanes only(lane_mask m, lanes a) {
 #if HR_LANES == 8

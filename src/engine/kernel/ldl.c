@@ -153,8 +153,7 @@ typedef struct {
 } strip;
 
 /* Inlined with constant sizes, so that the loops unroll and the sums stay in registers. */
-INLINED void apply_tile(const strip *s, int first, int rows,
-                                                             int columns) {
+INLINED void apply_tile(const strip *s, int first, int rows, int columns) {
     const lanes *source = s->rows + first * s->width;
     lanes sum[TILE_ROWS][TILE_COLUMNS];
 #pragma GCC unroll 4

@@ -15,7 +15,7 @@ typedef struct {
     const lanes *diagonal; /* added to the matrix, at each own node */
     lanes *panels;         /* scratch; the Schur complement is left in it */
     lanes *mass;           /* scratch for each own node */
-    bool indefinite;       /* let a pivot have the wrong sign; otherwise that is taken for rounding */
+    bool indefinite; /* let a pivot have the wrong sign; otherwise that is taken for rounding */
 } ldl_work;
 
 /* Returns how many more negative pivots there are than a quasi-definite matrix has. */

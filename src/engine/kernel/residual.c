@@ -56,25 +56,28 @@ lanes sparse_multiply(const hr_sparse *matrix, const lanes *slots, const lanes *
     return form;
 }
 
-/* Sets `residual` to the linear terms at nodes [begin, end), and returns their product with the
- * point. */
-INLINED lanes put_linear(batch *b, int begin, int end) {
+/* Adds the linear terms at nodes [begin, end), and returns their product with the point. */
+INLINED lanes add_linear(batch *b, int begin, int end) {
     lanes cost = splat(0);
     for (int v = begin; v < end; v++) {
-        b->residual[v] = b->slots[b->block->linear[v]];
-        cost += b->point[v] * b->residual[v];
+        lanes linear = b->slots[b->block->linear[v]];
+        cost += b->point[v] * linear;
+        b->residual[v] += linear;
     }
     return cost;
 }
 
+/* The Hessian goes first: where its terms are large and cancel, they would swallow a linear one. */
 lanes batch_evaluate(batch *b) {
     const hr_block *block = b->block;
     const hr_extent *extent = &block->extent;
-    lanes cost = b->slots[block->constant] + put_linear(b, 0, extent->columns) +
-                 put_linear(b, extent->own, extent->means);
-    put_linear(b, extent->columns, extent->own);
-    put_linear(b, extent->means, extent->nodes);
-    cost += sparse_multiply(&block->hessian, b->slots, b->point, b->residual);
+    for (int v = 0; v < extent->nodes; v++)
+        b->residual[v] = splat(0);
+    lanes cost = sparse_multiply(&block->hessian, b->slots, b->point, b->residual);
+    cost += b->slots[block->constant] + add_linear(b, 0, extent->columns) +
+            add_linear(b, extent->own, extent->means);
+    add_linear(b, extent->columns, extent->members_end);
+    add_linear(b, extent->means, extent->nodes);
     sparse_multiply(&block->jacobian, b->slots, b->point, b->residual);
     for (int k = 0; k < block->bend_count; k++)
         b->residual[block->bends[k].node] += b->slots[block->bends[k].slot];

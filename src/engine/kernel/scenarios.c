@@ -5,7 +5,7 @@
 extern const hr_kernel kernel PER_WIDTH(kernel);
 const hr_kernel kernel = {HR_LANES, sweep_apart, sweep_linked};
 
-size_t batch_open(batch *b, const hr_job *job, int thread) {
+size_t batch_open(batch *b, const hr_kernel_job *job, int thread) {
     const hr_extent *extent = &job->block->extent;
     *b = (batch){.block = job->block, .random_count = job->random_count};
     b->local_count = job->local_count + 1; /* the last is the linked mode's share of the cost */
@@ -16,7 +16,7 @@ size_t batch_open(batch *b, const hr_job *job, int thread) {
     return used;
 }
 
-void batch_read(batch *b, const hr_job *job, int thread, int64_t first) {
+void batch_read(batch *b, const hr_kernel_job *job, int thread, int64_t first) {
     const hr_scenarios *scenarios = job->inputs->scenarios;
     double *values = job->plain[thread];
     for (int l = 0; l < HR_LANES; l++) {
@@ -30,8 +30,8 @@ void batch_read(batch *b, const hr_job *job, int thread, int64_t first) {
     }
 }
 
-void batch_deliver(const batch *b, const hr_job *job, int thread, int64_t first, lane_mask solved,
-                   const lanes *vectors, const int *slots, double *totals) {
+void batch_deliver(const batch *b, const hr_kernel_job *job, int thread, int64_t first,
+                   lane_mask solved, const lanes *vectors, const int *slots, double *totals) {
     const hr_visitor *visitor = job->visitor;
     if (!visitor->visit) {
         lane_mask counts = solved & less(splat(0), b->facts->probability);
