@@ -80,7 +80,7 @@ class RandomModel:
             pattern = self.rng.random(width) < 0.5
             pattern[self.rng.integers(self.first if prefix == "b" else 0, width)] = True
             values = self.numbers(1, width) + self.numbers(count, width) * (
-                self.rng.random(width) < 0.2
+                self.rng.random(width) < self.traits.get("varying", 0.2)
             )
             coefficients = np.pad(values * pattern, ((0, 0), (0, self.size - width)))
             kind = self.rng.choice(list("elur"))
@@ -99,6 +99,8 @@ class RandomModel:
         rank = int(self.rng.integers(1, self.size + 1)) if self.traits.get("quadratic") else 0
         root = self.numbers(rank, self.size) * (self.rng.random((rank, self.size)) < 0.6)
         self.hessian = root.T @ root
+        if self.traits.get("separable"):
+            self.hessian = np.diag(np.diag(self.hessian))
 
     def add_clash(self):
         """A row that contradicts another one, in a single scenario."""

@@ -147,6 +147,13 @@ def test_many_scenarios_that_each_limit_the_decision(hedgerow, write):
     assert (result["status"], result["objective"]) == ("optimal", pytest.approx(expected))
 
 
+def test_iterations_grow_slowly_with_the_scenarios(hedgerow, examples):
+    """Unless the blocking scenarios are left behind, they more than double."""
+    few, many = (hedgerow.solve(examples / "power-tilted.hr", "--samples", n) for n in (500, 4000))
+    assert many["status"] == "stationary"
+    assert many["iterations"] <= 2 * few["iterations"]
+
+
 THREE = "random d ~ discrete([1, 2, 3], [0.25, 0.5, 0.25]);"
 KELLY = """random r ~ discrete([0.85, 1.2], [0.5, 0.5]); var x >= 0, <= 1e5; recourse w;
     maximize o: E[log(w)]; subject to a: w = 1e5 + (r - 1) * x;"""

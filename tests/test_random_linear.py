@@ -6,6 +6,8 @@ import pytest
 from random_models import RandomModel, seeds
 
 KINDS = {
+    "fixed recourse": {"varying": 0, "second": 30},
+    "separable": {"varying": 0, "quadratic": True, "separable": True},
     "plain": {},
     "degenerate": {"degenerate": True},
     "badly scaled": {"spread": 3},
