@@ -19,7 +19,6 @@ import argparse
 import json
 import os
 import signal
-import subprocess
 import sys
 import tempfile
 import time
@@ -27,43 +26,29 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import compare_alone as alone
 import compare_report as report
 import compare_rows as rows
 from compare_rows import Bench, Record
 from local_runs import BINARY, ROOT
 
-
-def peak(bench: Bench) -> Record:
-    program = bench.binary.with_name("bench_peak")
-    if not program.exists():
-        raise rows.Skipped(f"{program} is missing; `make TARGET=bench_peak` builds it")
-    return {"table": subprocess.check_output([program], text=True)}
-
-
-# They run last, the quickest first, and share the time that is left.
-LINEAR: dict[str, Callable[[Bench], Record]] = {
-    "env": partial(rows.linear, "env-8232", 8_232, False),
-    "storm": partial(rows.linear, "stormG2-1000", 1_000, False),
-    "20term": partial(rows.linear, "20term", 1_000, True),
-    "ssn": partial(rows.linear, "ssn", 1_000, True),
-    "4node": partial(rows.linear, "4node-32768", 32_768, False),
-}
 ROWS: dict[str, Callable[[Bench], Record]] = {
-    "peak": peak,
-    "power-threads": rows.power_threads,
-    "storm-threads": rows.storm_threads,
-    "lanes": rows.lanes,
-    "growth": rows.growth,
-    "scale": rows.scale,
+    "shares": alone.shares,
+    "power-threads": alone.power_threads,
+    "storm-threads": alone.storm_threads,
+    "lanes": alone.lanes,
+    "growth": alone.growth,
+    "scale": alone.scale,
     "power": partial(rows.ipopt, "power"),
     "power-tilted": partial(rows.ipopt, "power-tilted"),
     "pricing": partial(rows.ipopt, "pricing"),
     "portfolio": rows.portfolio,
     "farmer": rows.farmer,
     "evaluate": rows.evaluation,
-    **LINEAR,
+    # These run last, the quickest first, and share the time that is left.
+    **{name: partial(rows.linear, name) for name in rows.LINEAR},
 }
-QUICK = ["power-threads", "lanes", "growth", "power", "portfolio", "evaluate", "env", "storm"]
+QUICK = ["power-threads", "lanes", "growth", "power", "portfolio", "evaluate", "env-8232", "ssn"]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -78,12 +63,12 @@ def parse_arguments() -> argparse.Namespace:
     add("--quick", action="store_true", help="some of the rows, at a tenth of the size")
     add("--shrink", type=int, default=1, help="divide every scenario count by this")
     add("--report", action="store_true", help="run nothing, and write the saved results")
-    add("--minutes", type=float, default=25, help="the linear programs' limits shrink to fit (25)")
+    add("--minutes", type=float, default=90, help="the linear programs' limits shrink to fit (90)")
     add(
         "--patience",
         type=float,
-        default=1.3,
-        help="a peer's limit, over what its target needs (1.3)",
+        default=3,
+        help="a peer's limit, over what its target needs (3)",
     )
     add("--lp-patience", type=float, default=15, help="an LP method's limit, over our time (15)")
     add("--least-seconds", type=float, default=20, help="the least of both limits (20)")

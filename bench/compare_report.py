@@ -116,6 +116,25 @@ def methods_line(record: Record) -> list[str]:
     return [record["work"], cell(record["outcomes"]), tried]
 
 
+def shares_table(record: Record) -> str:
+    def share(rates: Record, key: str) -> str:
+        value = rates[key]
+        return f"{value:.1f} ({value / record['peaks'][0][key]:.0%})" if value else "in cache"
+
+    def line(work: str, rates: Record) -> list[str]:
+        pace = [f"{rates['iterations']:.3g}", number(rates["microseconds"])]
+        return [work, *pace, share(rates, "gflops"), share(rates, "gigabytes")]
+
+    peaks = (
+        f"{p['gflops']:.0f} Gflop/s and {p['gigabytes']:.1f} GB/s on {p['cores']}"
+        for p in record["peaks"]
+    )
+    heading = ["the kernel on one core", "iterations", "µs for a scenario in each"]
+    heading += ["Gflop/s (of peak)", "GB/s read (of peak)"]
+    lines = table(heading, (line(*item) for item in record["rates"].items()))
+    return f"Measured peaks, by the number of cores: {'; '.join(peaks)}.\n\n{lines}"
+
+
 def setting(peers: list[Record]) -> str:
     details = Path("/proc/cpuinfo").read_text(encoding="utf-8")
     found = re.search(r"model name\s*: (.*)", details)
@@ -141,7 +160,7 @@ def markdown(records: dict[str, Record], peers: list[Record]) -> str:
         table(["Hedgerow alone", "measured", "figure", "target"], map(figure_line, figures)),
         f"**These rows failed: {', '.join(failed)}.**" if failed else "",
         setting(peers),
-        records.get("peak", {}).get("table", "").strip(),
+        shares_table(records["shares"]) if "rates" in records.get("shares", {}) else "",
         methods and f"<details><summary>Every method's time</summary>\n\n{methods}\n\n</details>",
     ]
     return "\n\n".join(filter(None, parts))

@@ -1,4 +1,4 @@
-"""The rows of the comparison. Each function measures one, and returns what the report needs."""
+"""The rows that have a peer. Each function measures one, and returns what the report needs."""
 
 import math
 import random
@@ -7,14 +7,22 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from compare_runs import CORES, Job, Outcome, run, run_peer, time_hedgerow
-from local_runs import ROOT, Result
+from compare_runs import CORES, Job, Outcome, run_peer, time_hedgerow
+from local_runs import ROOT, Result, run
 
 EXAMPLES = ROOT / "examples"
 POWER = EXAMPLES / "power.hr"
 AGREEMENT = 1e-6  # the relative difference within which two objectives agree
 TRIAL_SECONDS = 15
 
+# Each instance's scenarios, and whether they are drawn.
+LINEAR = {
+    "env-8232": (8_232, False),
+    "20term": (1_000, True),
+    "ssn": (1_000, True),
+    "stormG2-1000": (1_000, False),
+    "4node-32768": (32_768, False),
+}
 SIMPLEX = [
     Job("clp", "Clp dual simplex", {"method": "simplex"}),
     Job("highs", "HiGHS simplex", {"method": "simplex"}),
@@ -184,24 +192,33 @@ def ipopt(name: str, bench: Bench) -> Record:
     return tuned_peer(bench, model, 10_000, job, choices, {"model": name}, f"{name}.hr", 100)
 
 
-def portfolio(bench: Bench) -> Record:
+def convex_portfolio(bench: Bench) -> list[object]:
     prices = bench.outside("data/prices.csv")
-    model = [EXAMPLES / "portfolio.hr", "--set", "gamma=0", "--set", f"price={prices}"]
+    return [EXAMPLES / "portfolio.hr", "--set", "gamma=0", "--set", f"price={prices}"]
+
+
+def portfolio(bench: Bench) -> Record:
+    prices, model = bench.outside("data/prices.csv"), convex_portfolio(bench)
     job, choices = (
         Job("clarabel", "Clarabel ({factorization})", grace=1.3),
         {"factorization": ["faer", "qdldl"]},
     )
     work = "portfolio.hr, gamma=0"
-    return tuned_peer(bench, [*model], 5_000, job, choices, {"prices": prices}, work, 20)
+    return tuned_peer(bench, model, 5_000, job, choices, {"prices": prices}, work, 20)
 
 
-def farmer(bench: Bench) -> Record:
+def farmer_yields(bench: Bench) -> Path:
     """Each yield is uniform within a fifth of the textbook's mean."""
     draw, table = random.Random(1), bench.work / "yields.csv"
     lines = ["yield[wheat],yield[corn],yield[beets]"]
     for _ in range(bench.size(1_000)):
         lines.append(",".join(str(mean * draw.uniform(0.8, 1.2)) for mean in (2.5, 3, 20)))
     table.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return table
+
+
+def farmer(bench: Bench) -> Record:
+    table = farmer_yields(bench)
     ours = bench.time("solve", EXAMPLES / "farmer.hr", "--scenarios", table)
     jobs = [
         Job("sppy", "mpi-sppy {method} (bundles of {bundle})", {"method": m, "bundle": b}, CORES)
@@ -242,13 +259,16 @@ def order_lp_methods(bench: Bench, folder: Path, scenarios: int) -> tuple[list[J
     return leaders + rest, trial_record(ours, tried)
 
 
-def linear(name: str, scenarios: int, sampled: bool, bench: Bench) -> Record:
+def linear_model(bench: Bench, name: str) -> list[object]:
+    scenarios, sampled = LINEAR[name]
+    draws = ["--samples", bench.size(scenarios)] if sampled or bench.shrink > 1 else []
+    return [bench.outside(f"smps/{name}"), *draws]
+
+
+def linear(name: str, bench: Bench) -> Record:
     """The trial's two leaders always run, and the other methods while the deadline allows."""
-    folder = bench.outside(f"smps/{name}")
-    jobs, trial = order_lp_methods(bench, folder, scenarios)
-    model = (
-        [folder, "--samples", bench.size(scenarios)] if sampled or bench.shrink > 1 else [folder]
-    )
+    model, scenarios = linear_model(bench, name), LINEAR[name][0]
+    jobs, trial = order_lp_methods(bench, bench.outside(f"smps/{name}"), scenarios)
     ours = bench.time("solve", *model)
     if ours["scenarios"] != bench.size(scenarios):
         raise RuntimeError(f"Hedgerow took {ours['scenarios']} scenarios")
@@ -264,67 +284,3 @@ def linear(name: str, scenarios: int, sampled: bool, bench: Bench) -> Record:
         else:
             outcomes += bench.race([job], inputs, limit)
     return {**versus(name, 1, ours, outcomes), "trial": trial, "linear": True}
-
-
-def figure(what: str, detail: str, value: float, **goal: float) -> Record:
-    """One of Hedgerow's own figures. `goal` is `least` or `most`."""
-    return {"what": what, "detail": detail, "value": value, **goal}
-
-
-def speed_up(what: str, slow: Result, fast: Result, least: float) -> Record:
-    if not math.isclose(slow["objective"], fast["objective"], rel_tol=AGREEMENT):
-        raise RuntimeError(f"the objectives differ: {slow['objective']}, {fast['objective']}")
-    what += f", {fast['scenarios']:,} scenarios"
-    detail = f"{fast['seconds']:.3g} s against {slow['seconds']:.3g} s"
-    return {"figures": [figure(what, detail, slow["seconds"] / fast["seconds"], least=least)]}
-
-
-def threads(bench: Bench, name: str, *model: object) -> Record:
-    one, two = (bench.time("solve", *model, threads=count) for count in (1, 2))
-    return speed_up(f"speed of two threads over one: {name}", one, two, 1.7)
-
-
-def power_threads(bench: Bench) -> Record:
-    return threads(bench, "power.hr", POWER, "--samples", bench.size(100_000))
-
-
-def storm_threads(bench: Bench) -> Record:
-    fewer = ["--samples", bench.size(1_000)] if bench.shrink > 1 else []
-    return threads(bench, "stormG2-1000", bench.outside("smps/stormG2-1000"), *fewer)
-
-
-def lanes(bench: Bench) -> Record:
-    widest = run(bench.binary, "check", POWER, "--samples", 10)["lanes"]
-    model = [POWER, "--solution", power_decision(bench), "--samples", bench.size(50_000)]
-    one, all_ = (bench.time("evaluate", *model, "--lanes", n, threads=1) for n in (1, widest))
-    return speed_up(f"speed of {widest} lanes over one: evaluating power.hr", one, all_, 4)
-
-
-def two_sizes(bench: Bench, name: str, few: int, many: int) -> tuple[Result, Result, str]:
-    small, large = (
-        bench.time("solve", EXAMPLES / name, "--samples", bench.size(count))
-        for count in (few, many)
-    )
-    return small, large, f"{name}, {large['scenarios']:,} scenarios over {small['scenarios']:,}"
-
-
-def growth(bench: Bench) -> Record:
-    small, large, sizes = two_sizes(bench, "power-tilted.hr", 1_000, 100_000)
-    few, many = small["iterations"], large["iterations"]
-    return {
-        "figures": [figure(f"iterations: {sizes}", f"{many} against {few}", many / few, most=2)]
-    }
-
-
-def scale(bench: Bench) -> Record:
-    small, large, sizes = two_sizes(bench, "power.hr", 50_000, 500_000)
-    low, high = (1e6 * r["seconds"] / r["scenarios"] / r["iterations"] for r in (small, large))
-    pace = f"{high:.3g} µs against {low:.3g} µs"
-    memory = f"peak memory in GB: power.hr, {large['scenarios']:,} scenarios"
-    whole = f"{large['seconds']:.3g} s and {large['iterations']} iterations in all"
-    return {
-        "figures": [
-            figure(f"time for each scenario and iteration: {sizes}", pace, high / low, most=1.5),
-            figure(memory, whole, large["megabytes"] / 1000, most=3),
-        ]
-    }

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from local_runs import Result
+from local_runs import Result, run
 
 CORES = len(os.sched_getaffinity(0))
 SETUP_SECONDS = 180  # a peer that has not begun to solve by then has failed
@@ -44,18 +44,6 @@ class Outcome:
     seconds: float = 0.0
     objective: float | None = None
     version: str = ""
-
-
-def run(binary: Path, *arguments: object) -> Result:
-    """Any command's result, with its peak memory as "megabytes"."""
-    line = [str(word) for word in (binary, *arguments, "--json", "--quiet")]
-    child = subprocess.Popen(line, stdout=subprocess.PIPE)
-    with child:
-        printed = child.stdout.read() if child.stdout else b""
-        usage = os.wait4(child.pid, 0)[2]
-    if not printed:
-        raise RuntimeError(f"no result from: {' '.join(line)}")
-    return dict(json.loads(printed), megabytes=usage.ru_maxrss * 1024 / 1e6)
 
 
 def time_hedgerow(binary: Path, command: str, *arguments: object) -> Result:

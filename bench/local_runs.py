@@ -1,10 +1,9 @@
-"""What dpme.py and rcs.py share: running the command, and printing a table."""
+"""What the scripts share: running the command, and printing a table."""
 
 import json
 import os
 import statistics
 import subprocess
-import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -15,17 +14,20 @@ BINARY = ROOT / "build" / "hedgerow"
 Result = dict[str, Any]
 
 
-def solve(binary: Path, *arguments: object, **options: object) -> Result:
-    """The result, with the process's peak memory added as "megabytes"."""
-    line = [str(binary), "solve", *map(str, arguments), "--json", "--quiet"]
-    for name, value in options.items():
-        line += ["--option", f"{name}={value}"]
+def run(binary: Path, *arguments: object) -> Result:
+    """Any command's result, with the process's peak memory added as "megabytes"."""
+    line = [str(word) for word in (binary, *arguments, "--json", "--quiet")]
     with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
         output = process.stdout.read() if process.stdout else b""
         _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) not in (0, 1):
-        sys.exit(f"failed: {' '.join(line)}")
+        raise RuntimeError(f"no result from: {' '.join(line)}")
     return {**json.loads(output), "megabytes": usage.ru_maxrss * 1024 / 1e6}
+
+
+def solve(binary: Path, *arguments: object, **options: object) -> Result:
+    flags = [word for name, value in options.items() for word in ("--option", f"{name}={value}")]
+    return run(binary, "solve", *arguments, *flags)
 
 
 def spread(values: Iterable[float], form: str) -> str:

@@ -1,5 +1,5 @@
 /* Measures this machine's peak rate of double-precision multiply-adds and its memory bandwidth, on
- * one core and on all.
+ * one core and on all. It prints a line of JSON for each.
  *
  *     build/bench_peak */
 #include <math.h>
@@ -92,7 +92,8 @@ static void print_peaks(int threads, const double *x, double *y) {
         flops = fmax(flops, flops_per_second(threads));
         bytes = fmax(bytes, bytes_per_second(threads, x, y));
     }
-    printf("| %d | %.1f | %.1f |\n", threads, flops / 1e9, bytes / 1e9);
+    printf("{\"cores\": %d, \"gflops\": %.1f, \"gigabytes\": %.1f}\n", threads, flops / 1e9,
+           bytes / 1e9);
 }
 
 int main(void) {
@@ -104,7 +105,6 @@ int main(void) {
 #pragma omp parallel for schedule(static)
     for (int i = 0; i < LENGTH; i++)
         arrays[i] = arrays[LENGTH + i] = 1;
-    printf("| cores | peak Gflop/s | memory, GB/s |\n|---|---|---|\n");
     print_peaks(1, arrays, arrays + LENGTH);
     if (omp_get_num_procs() > 1)
         print_peaks(omp_get_num_procs(), arrays, arrays + LENGTH);
