@@ -50,11 +50,12 @@ static bool compose(decimal d, double *value) {
         *value = ldexp((double)((wide)d.digits * fives), n);
         return true;
     }
-    /* The quotient has over 64 bits, and its last one records a remainder. */
-    int shift = 64 + __builtin_clzll(d.digits);
+    /* The quotient has 62 or 63 bits, which takes one division, and its last records a remainder.
+     */
+    int shift = 62 + __builtin_clzll(d.digits) - __builtin_clzll(fives);
     wide dividend = (wide)d.digits << shift;
-    wide quotient = dividend / fives;
-    *value = ldexp((double)(quotient | (quotient * fives != dividend)), -shift - n);
+    int64_t quotient = (int64_t)(dividend / fives);
+    *value = ldexp((double)(quotient | ((wide)quotient * fives != dividend)), -shift - n);
     return true;
 }
 
