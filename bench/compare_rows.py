@@ -168,7 +168,11 @@ def tuned_peer(
     work: str,
     target: float,
 ) -> Record:
-    """A peer that reads a scenario table, tuned at a tenth of the size."""
+    """A peer that reads a scenario table, tuned at a tenth of the size.
+
+    The first list of choices holds orderings or factorizations, whose analysis may grow faster than
+    the problem. So its first entry also runs at full size, whichever won the trial.
+    """
 
     def prepare(count: int) -> tuple[Result, dict[str, object]]:
         table = bench.write("sample", "table.csv", *model, "--samples", count)
@@ -177,7 +181,11 @@ def tuned_peer(
     small, files = prepare(bench.size(scenarios // 10))
     job, tried = tune(bench, job, choices, files)
     ours, files = prepare(bench.size(scenarios))
-    outcomes = bench.race([job], files, bench.limit(ours, target))
+    name, values = next(iter(choices.items()))
+    plain = replace(job, settings={**job.settings, name: values[0]})
+    outcomes = bench.race(
+        [plain] if plain == job else [plain, job], files, bench.limit(ours, target)
+    )
     return {**versus(work, target, ours, outcomes), "trial": trial_record(small, tried)}
 
 
