@@ -53,6 +53,8 @@ size_t batch_carve_scratch(batch *b, void *memory) {
     for (int k = 0; k < HR_LENGTH(vectors); k++)
         *vectors[k] = take(&c, 0, block->extent.nodes);
     b->rhs = take(&c, block->extent.columns, block->extent.rows_end);
+    b->inverse = take(&c, 0, block->bound_count);
+    b->excess = take(&c, 0, block->bound_count);
     b->scaling = take(&c, 0, block->scaling_size);
     b->cone_work = take(&c, 0, block->cone_work_size);
     b->panels = take(&c, 0, block->plan.panel_size);

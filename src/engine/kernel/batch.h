@@ -50,8 +50,9 @@ typedef struct {
     /* Scratch. */
     lanes *slots, *panels;
     lanes *point, *residual, *size, *diagonal;
-    lanes *solution; /* a right-hand side, which is solved for in place */
-    lanes *rhs;      /* a copy of that side, for the rows */
+    lanes *solution;         /* a right-hand side, which is solved for in place */
+    lanes *rhs;              /* a copy of that side, for the rows */
+    lanes *inverse, *excess; /* of each bound, as batch_linearize found them; or NULL */
     lanes *scaling, *cone_work;
 } batch;
 
@@ -205,9 +206,8 @@ typedef struct {
     lanes inverse, excess; /* 1 / s, and d - s less rounding; both zero where the bound is off */
 } bound_state;
 
-/* Computing these anew costs less than reading them from memory. An error in 1 / s only moves the
- * target for s z by as little. */
-INLINED bound_state bound_at(const batch *b, int k, lanes value) {
+/* An error in 1 / s only moves the target for s z by as little. */
+INLINED bound_state bound_anew(const batch *b, int k, lanes value) {
     const hr_bound *bound = &b->block->bounds[k];
     bound_state at = {.sign = bound->sign, .slack = b->slack[k], .multiplier = b->multiplier[k]};
     lanes excess = at.sign * (value - b->slots[bound->slot]) - at.slack;
@@ -215,6 +215,19 @@ INLINED bound_state bound_at(const batch *b, int k, lanes value) {
     at.inverse = only(at.on, close_reciprocal(at.slack));
     at.excess = only(at.on & less(1e-15 * magnitude(value), magnitude(excess)), excess);
     return at;
+}
+
+/* A batch that stays in cache remembers them. One that is swept would have to read them from
+ * memory, which costs more than computing them anew. */
+INLINED bound_state bound_at(const batch *b, int k, lanes value) {
+    if (!b->inverse)
+        return bound_anew(b, k, value);
+    return (bound_state){less(splat(0), b->multiplier[k]),
+                         b->block->bounds[k].sign,
+                         b->slack[k],
+                         b->multiplier[k],
+                         b->inverse[k],
+                         b->excess[k]};
 }
 
 /* ds and dz */

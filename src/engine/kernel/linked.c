@@ -261,6 +261,7 @@ void sweep_linked(void *context, int thread, int64_t begin, int64_t end, double 
     const hr_linked_work *job = context;
     turn t = {.job = job, .thread = thread, .sums = totals, .maxima = totals + job->sums};
     lanes *outputs = (lanes *)job->common.scratch[thread] + batch_open(&t.b, &job->common, thread);
+    t.b.inverse = t.b.excess = NULL; /* they would not last from one sweep to the next */
     for (int64_t number = begin; number < end; number++) {
         bind(&t, number);
         if (job->phase == HR_PHASE_VISIT)

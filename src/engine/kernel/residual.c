@@ -96,7 +96,11 @@ INLINED spring add_bounds(batch *b, int v, lanes gradient, double regularization
     lanes value = b->value[v];
     spring sum = {regularization * rough_reciprocal(1 + magnitude(value)), -gradient};
     for (int k = v ? range[-1].bounds_end : 0; k < range->bounds_end; k++) {
-        bound_state at = bound_at(b, k, value);
+        bound_state at = bound_anew(b, k, value);
+        if (b->inverse) {
+            b->inverse[k] = at.inverse;
+            b->excess[k] = at.excess;
+        }
         lanes stiffness = at.multiplier * at.inverse;
         sum.stiffness += stiffness;
         sum.base -= at.sign * stiffness * at.excess;

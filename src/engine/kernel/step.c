@@ -22,14 +22,8 @@ INLINED lanes value_step(const batch *b, int v) {
     return (b->violation[v] + b->rhs[v]) + b->give[v] * b->solution[v];
 }
 
-/* Mehrotra's -ds dz / s. With u = ds / s it is z u (1 + u), which for a large u would outweigh all
- * else, so from there it grows only as u. */
-INLINED lanes second_order_aim(bound_state at, step_pair step) {
-    lanes u = step.primal * at.inverse;
-    lanes overshoot = magnitude(u + 0.5) + 0.5; /* the larger of -ds / s and -dz / z */
-    return -u * step.dual * smaller(splat(1), FAR_TOO_LONG * rough_reciprocal(overshoot));
-}
-
+/* Along the affine direction, u = ds / s has dz / z = -(1 + u). So Mehrotra's -ds dz / s is
+ * z u (1 + u), which for a large u would outweigh all else; from there it grows only as u. */
 step_outlook batch_predict(batch *b, lanes *centering) {
     const hr_block *block = b->block;
     step_outlook outlook = cones_predict(b);
@@ -37,14 +31,17 @@ step_outlook batch_predict(batch *b, lanes *centering) {
         lanes value = b->value[v], change = value_step(b, v), pull = splat(0), rate = splat(0);
         for (; k < block->ranges[v].bounds_end; k++) {
             bound_state at = bound_at(b, k, value);
-            step_pair step = bound_step(at, change, splat(0));
-            lanes aim = b->step.aim[k] = second_order_aim(at, step);
-            outlook.crowding = more_crowded(outlook.crowding, at, step);
-            outlook.primal += at.multiplier * step.primal;
-            outlook.dual += at.slack * step.dual;
-            outlook.together += step.primal * step.dual;
+            lanes slack_step = at.sign * change + at.excess, u = slack_step * at.inverse;
+            lanes fall = only(at.on, 1 + u), drop = at.multiplier * fall; /* -dz / z and -dz */
+            lanes aim = b->step.aim[k] = at.multiplier * larger(splat(-FAR_TOO_LONG), u) *
+                                         smaller(splat(FAR_TOO_LONG), fall);
+            outlook.crowding = larger_pair(outlook.crowding, (step_pair){-u, fall});
+            outlook.primal += at.multiplier * slack_step;
+            outlook.dual -= at.slack * drop;
+            outlook.together -= slack_step * drop;
             pull += at.sign * aim;
-            rate += at.sign * at.inverse;
+            if (centering)
+                rate += at.sign * at.inverse;
         }
         if (centering) {
             put_rhs(b, v, pull);
