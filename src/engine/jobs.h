@@ -6,7 +6,7 @@
 #include "engine/block.h"
 
 /* Of the columns. A given x can leave a scenario without an interior, which takes the firm one; the
- * light one lets cones and rare scenarios converge further. */
+ * light one lets cones converge further. See regularization.c for the linked mode. */
 #define HR_LIGHT_REGULARIZATION 1e-10
 #define HR_FIRM_REGULARIZATION 1e-7
 

@@ -8,6 +8,9 @@
 #include "engine/kernel/batch.h"
 #include "engine/linked.h"
 
+/* A gap within this many tolerances is about to pass. */
+#define HR_CLOSE 30
+
 /* What one iteration hands to the next, beside the iterate. A checkpoint holds it in order, so a
  * new field goes last. */
 typedef struct {
@@ -24,6 +27,7 @@ typedef struct {
     double relative;            /* 1 once errors are measured as relative ones */
     double caution, setbacks;   /* how often the spared share was cut, and the solve begun again */
     double regularization;      /* of the columns */
+    double firmed;              /* 1 once that was raised for the last iterations */
 } hr_course;
 
 struct hr_linked {
@@ -97,6 +101,14 @@ void hr_root_solve(hr_linked *linked, const double *condensed, double target, bo
 step_pair hr_root_refine(hr_linked *linked);
 /* The change of the whole merit at a trial step. */
 merit_change hr_root_try(hr_linked *linked, double length, double target);
+
+/* ---- regularization.c ---- */
+
+/* Before a step from a point with this relative gap. */
+void hr_regularization_plan(hr_linked *linked, double gap);
+/* After it; true if the regularization changed, so that the scenarios must be factored again. */
+bool hr_regularization_review(hr_linked *linked, hr_residuals was, hr_residuals is,
+                              double tolerance);
 
 /* ---- sparing.c ---- */
 

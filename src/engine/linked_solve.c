@@ -15,15 +15,13 @@ static const double FLAT = 1e-6;
 /* What a warm start raises each product to. */
 static const double WARM_PRODUCT = 1e-3;
 static const double WIDE_START = 1e5;
-/* A gap within this many tolerances is about to pass. */
-static const double CLOSE = 30;
 
 static hr_standing start_cold(hr_linked *linked) {
     batch *root = &linked->root;
     linked->course.best = INFINITY;
     linked->course.last_step = 1;
     linked->course.relative = linked->course.idle = linked->course.strained = 0;
-    linked->course.sparing = 0;
+    linked->course.sparing = linked->course.firmed = 0;
     linked->course.regularization = HR_LIGHT_REGULARIZATION;
     batch_place(root);
     hr_tether_place(linked);
@@ -45,30 +43,11 @@ static hr_standing start_warm(hr_linked *linked) {
     return hr_linked_factor(linked, HR_OPEN_REHEAT, (step_pair){0});
 }
 
-/* Whether a residual is what keeps the solve from ending, and fell far less than a step of this
- * length should have made it. */
-static bool lingers(double before, double after, double length, double other, double tolerance) {
-    return after > fmax(tolerance, 10 * other) && after > fmin(0.9, 3 * (1 - length)) * before;
-}
-
-/* The columns' regularization r costs the dual residual r dy, and rounding costs the primal one
- * about epsilon / r. So near the end, r moves to help the one that lingers. True if it moved. */
-static bool rebalance(hr_linked *linked, hr_residuals was, hr_residuals is, double tolerance) {
-    double old = linked->course.regularization, wanted = old;
-    if (linked->is_curved || linked->spared > 0 || !(is.gap < CLOSE * tolerance))
-        return false;
-    if (lingers(was.primal, is.primal, linked->length.primal, is.dual, tolerance))
-        wanted = 100 * old;
-    else if (lingers(was.dual, is.dual, linked->length.dual, is.primal, tolerance))
-        wanted = old / 10;
-    linked->course.regularization = clamp(wanted, HR_LIGHT_REGULARIZATION, HR_FIRM_REGULARIZATION);
-    return linked->course.regularization != old;
-}
-
 static hr_standing iterate(hr_linked *linked, const hr_standing *now, double tolerance) {
     hr_course *course = &linked->course;
     course->iteration++;
-    course->relative = course->relative != 0 || now->residuals.gap < CLOSE * tolerance;
+    course->relative = course->relative != 0 || now->residuals.gap < HR_CLOSE * tolerance;
+    hr_regularization_plan(linked, now->residuals.gap);
     hr_sparing_plan(linked, now->errors.primal,
                     relative_gap(linked->root.block, now->errors.products, now->cost));
     hr_standing next = hr_linked_step(linked, now, tolerance);
@@ -78,7 +57,8 @@ static hr_standing iterate(hr_linked *linked, const hr_standing *now, double tol
         hr_tether_review(linked, next.residuals.gap, next.errors.products, next.cost);
     if (tether == HR_TETHER_MOVED)
         return start_cold(linked);
-    if (tether == HR_TETHER_DROPPED || rebalance(linked, now->residuals, next.residuals, tolerance))
+    if (tether == HR_TETHER_DROPPED ||
+        hr_regularization_review(linked, now->residuals, next.residuals, tolerance))
         return hr_linked_factor(linked, HR_OPEN_STAY, (step_pair){0});
     return next;
 }
