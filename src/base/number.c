@@ -81,8 +81,10 @@ static double compose_slowly(const char *begin, const char *end, int64_t exponen
 
 static const char *scan_digits(const char *c, uint64_t *digits) {
     uint64_t sum = *digits;
-    for (; is_digit(*c); c++)
-        sum = 10 * sum + (uint64_t)(*c - '0');
+    for (; is_digit(c[0]) && is_digit(c[1]); c += 2)
+        sum = 100 * sum + (uint64_t)(10 * (c[0] - '0') + (c[1] - '0'));
+    if (is_digit(*c))
+        sum = 10 * sum + (uint64_t)(*c++ - '0');
     *digits = sum;
     return c;
 }

@@ -104,9 +104,11 @@ static bool is_utf8(const char *c, const char *end) {
         uint64_t word = UINT64_MAX;
         if (end - c >= 8)
             memcpy(&word, c, 8);
-        int size = word & UINT64_C(0x8080808080808080) ? 1 : 8;
-        if (*c & 0x80)
-            size = character_size((const unsigned char *)c);
+        if (!(word & UINT64_C(0x8080808080808080))) {
+            c += 8;
+            continue;
+        }
+        int size = *c & 0x80 ? character_size((const unsigned char *)c) : 1;
         if (!size)
             return false;
         c += size;

@@ -85,8 +85,8 @@ static hr_csv_cell scan_any_cell(char *start, char delimiter, bool heading) {
 }
 
 hr_csv_cell hr_scan_cell(char *start, char delimiter, bool heading) {
-    /* Most cells are plain ASCII, with no blank or quote. */
-    char *c = start;
+    /* Most cells are plain ASCII, with no blank or quote, and most of that is digits. */
+    char *c = start + strspn(start, "0123456789.-");
     while ((signed char)*c > '"' && *c != delimiter)
         c++;
     if (heading || delimiter == ' ' || (*c != delimiter && *c != '\n'))
