@@ -45,7 +45,7 @@ fuzz:
 
 bench:
 	@VENV=$(BENCH_VENV) tools/setup build bench
-	@$(MAKE) all TARGET="all bench_peak bench_shares"
+	@$(MAKE) all TARGET="all programs"
 	$(BENCH_VENV)/bin/python bench/compare.py --binary $(BUILD)/hedgerow --folder $(BUILD)/bench $(BENCH)
 
 bench-quick:

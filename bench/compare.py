@@ -44,7 +44,8 @@ ROWS: dict[str, Callable[[Bench], Record]] = {
     "pricing": partial(rows.ipopt, "pricing"),
     "portfolio": rows.portfolio,
     "farmer": rows.farmer,
-    "evaluate": rows.evaluation,
+    "evaluate": partial(rows.evaluation, False),
+    "evaluate-table": partial(rows.evaluation, True),
     # These run last, the quickest first, and share the time that is left.
     **{name: partial(rows.linear, name) for name in rows.LINEAR},
 }

@@ -2,7 +2,6 @@
 
 import json
 import math
-import subprocess
 
 import compare_rows as rows
 from compare_rows import AGREEMENT, EXAMPLES, POWER, Bench, Record, power_decision
@@ -74,13 +73,6 @@ def scale(bench: Bench) -> Record:
     }
 
 
-def run_program(bench: Bench, name: str, *arguments: object) -> str:
-    program = bench.binary.with_name(name)
-    if not program.exists():
-        raise rows.Skipped(f"{program} is missing; `make TARGET={name}` builds it")
-    return subprocess.check_output([program, *map(str, arguments)], text=True)
-
-
 def shares(bench: Bench) -> Record:
     """The machine's peaks, and the kernel's rates on each row's work."""
     works: dict[str, list[object]] = {
@@ -96,6 +88,6 @@ def shares(bench: Bench) -> Record:
     ]
     works["evaluating power.hr"] = ["apart", POWER, "--samples", bench.size(10_000)]
     works |= {name: ["linked", *rows.linear_model(bench, name)] for name in rows.LINEAR}
-    peaks = [json.loads(line) for line in run_program(bench, "bench_peak").splitlines()]
-    rates = {name: json.loads(run_program(bench, "bench_shares", *w)) for name, w in works.items()}
+    peaks = [json.loads(line) for line in bench.program("bench_peak").splitlines()]
+    rates = {name: json.loads(bench.program("bench_shares", *w)) for name, w in works.items()}
     return {"peaks": peaks, "rates": rates}

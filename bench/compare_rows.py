@@ -2,6 +2,7 @@
 
 import math
 import random
+import subprocess
 import time
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -37,7 +38,7 @@ Record = dict[str, Any]
 
 
 class Skipped(Exception):
-    """The row's outside data is missing."""
+    """The row's outside data, or a program, is missing."""
 
 
 @dataclass
@@ -72,6 +73,13 @@ class Bench:
     def write(self, command: str, name: str, *arguments: object) -> Path:
         run(self.binary, command, *arguments, "--output", self.work / name)
         return self.work / name
+
+    def program(self, name: str, *arguments: object) -> str:
+        """What one of this folder's C programs prints."""
+        path = self.binary.with_name(name)
+        if not path.exists():
+            raise Skipped(f"{path} is missing; `make TARGET={name}` builds it")
+        return subprocess.check_output([path, *map(str, arguments)], text=True)
 
     def limit(self, ours: Result, target: float) -> float:
         return float(max(self.least_seconds, self.patience * target * ours["seconds"]))
@@ -241,14 +249,16 @@ def power_decision(bench: Bench) -> Path:
     return bench.write("solve", "decision.json", POWER, "--samples", bench.size(1_000), "--seed", 2)
 
 
-def evaluation(bench: Bench) -> Record:
-    """Both read the same table, and our time includes the reading."""
-    decision = power_decision(bench)
-    table = bench.write("sample", "table.csv", POWER, "--samples", bench.size(50_000))
-    ours = bench.time("evaluate", POWER, "--solution", decision, "--scenarios", table, threads=1)
+def evaluation(reads: bool, bench: Bench) -> Record:
+    """The peer gets the scenarios as a table. Hedgerow draws them, or `reads` that table."""
+    decision, count, table = power_decision(bench), bench.size(50_000), bench.work / "table.csv"
+    bench.program("bench_fresh", POWER, count, table)
+    source = ["--scenarios", table] if reads else ["--samples", count]
+    ours = bench.time("evaluate", POWER, "--solution", decision, *source, threads=1)
     job = Job("highs", "HiGHS from the last basis", grace=3)
     outcomes = bench.race([job], {"solution": decision, "table": table}, bench.limit(ours, 20))
-    return versus("evaluating power.hr, one thread", 20, ours, outcomes)
+    work = "the same, and reading its table" if reads else "evaluating power.hr, one thread"
+    return versus(work, 20, ours, outcomes)
 
 
 def order_lp_methods(bench: Bench, folder: Path, scenarios: int) -> tuple[list[Job], Record]:

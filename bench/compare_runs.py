@@ -17,7 +17,7 @@ from local_runs import Result, run
 CORES = len(os.sched_getaffinity(0))
 SETUP_SECONDS = 180  # a peer that has not begun to solve by then has failed
 OUR_SECONDS = 300
-REPEATS, REPEAT_SECONDS = 5, 3.0
+REPEATS, REPEAT_SECONDS = 9, 8.0
 
 
 @dataclass
