@@ -48,8 +48,7 @@ static hr_standing iterate(hr_linked *linked, const hr_standing *now, double tol
     course->iteration++;
     course->relative = course->relative != 0 || now->residuals.gap < HR_CLOSE * tolerance;
     hr_regularization_plan(linked, now->residuals.gap);
-    hr_sparing_plan(linked, now->errors.primal,
-                    relative_gap(linked->root.block, now->errors.products, now->cost));
+    hr_sparing_plan(linked, now->errors.primal, now->residuals.gap);
     hr_standing next = hr_linked_step(linked, now, tolerance);
     if (hr_sparing_failed(linked, next.errors.products + fabs(next.errors.mismatch)))
         return start_cold(linked);

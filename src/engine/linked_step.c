@@ -12,6 +12,9 @@ enum {
 
 /* A step this short has made no use of its direction. */
 static const double JAMMED = 0.1;
+/* While sparing, short steps come in long runs, so correctors pay even with a light factorization.
+ */
+static const double LONG_ENOUGH_SPARING = 0.45;
 
 static double shorter(step_pair length) {
     return fmin(length.primal, length.dual);
@@ -119,6 +122,11 @@ static double aim(hr_linked *linked, const hr_standing *now, double tolerance, d
         double wanted = fmin(3 * now->errors.products, 0.3 * fabs(now->errors.mismatch));
         target = fmax(target, wanted / now->errors.count);
     }
+    if (linked->course.sparing != 0 && now->errors.count > 0) {
+        /* Catching up adds to the residuals, and a barrier that outruns them makes x crawl. */
+        double wanted = fmin(now->errors.products, 0.2 * fabs(now->errors.mismatch));
+        target = fmax(target, wanted / now->errors.count);
+    }
     linked->work.target = target;
     return fmin(1, reach / JAMMED);
 }
@@ -139,7 +147,10 @@ static step_pair improve(hr_linked *linked, const hr_standing *now, double remai
         course->strained = 1;
     for (int k = 0; k < REFINEMENTS && plain && course->strained != 0; k++)
         length = step_lengths(hr_root_refine(linked), remaining, linked->work.separate);
-    for (int k = 0; k < MOST_CORRECTORS && shorter(length) < linked->long_enough; k++)
+    double long_enough = linked->long_enough;
+    if (long_enough > 0 && course->sparing != 0)
+        long_enough = fmax(long_enough, LONG_ENOUGH_SPARING);
+    for (int k = 0; k < MOST_CORRECTORS && shorter(length) < long_enough; k++)
         if (!widen(linked, remaining, &length))
             break;
     return length;
