@@ -52,10 +52,11 @@ INLINED void reduce_rows(lanes *rows, int count, int width, int j, const lanes *
 #pragma GCC unroll 4
     for (int i = 0; i < count; i++)
         entry[i] = rows[i * width + j];
-    for (int k = 0; k < j; k++)
+    for (int k = 0; k < j; k++) {
 #pragma GCC unroll 4
         for (int i = 0; i < count; i++)
             entry[i] -= rows[(ptrdiff_t)i * width + k] * scaled[k];
+    }
 #pragma GCC unroll 4
     for (int i = 0; i < count; i++)
         rows[i * width + j] = entry[i];

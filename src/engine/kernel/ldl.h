@@ -19,7 +19,7 @@ typedef struct {
 } ldl_work;
 
 /* Returns how many more negative pivots there are than a quasi-definite matrix has. */
-lanes ldl_factor(const ldl_system *matrix, const ldl_work *work) PER_WIDTH(ldl_factor);
+lanes ldl_factor(const ldl_system *matrix, const ldl_work *given) PER_WIDTH(ldl_factor);
 /* Solves in place, on the own nodes. Unless `whole`, only those next to the border are finished. */
 void ldl_solve(const ldl_system *factored, lanes *x, bool whole) PER_WIDTH(ldl_solve);
 /* Two such unfinished solves at once. */

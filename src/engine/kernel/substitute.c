@@ -9,13 +9,14 @@ typedef struct {
     int vectors;
 } solving;
 
-#define EACH_VECTOR(s, n) _Pragma("GCC unroll 2") for (int n = 0; n < (s).vectors; n++)
+/* A loop of n over the vectors. */
+#define EACH_VECTOR(s) _Pragma("GCC unroll 2") for (int n = 0; n < (s).vectors; n++)
 
 /* x_j /= d_j, and x_i -= a_ij x_j */
 INLINED void forward_leaves(solving s, const hr_leaf_run *run, int own) {
     const hr_cell *cells = s.plan->leaf_cells + run->cells;
     for (int place = run->begin; place < run->end; place++, cells += run->height) {
-        EACH_VECTOR(s, n) {
+        EACH_VECTOR(s) {
             lanes known = s.x[n][s.plan->node[place]] *= s.kept[place];
 #pragma GCC unroll 3
             for (int i = 0; i < own; i++)
@@ -28,7 +29,7 @@ INLINED void forward_leaves(solving s, const hr_leaf_run *run, int own) {
 INLINED void backward_leaves(solving s, const hr_leaf_run *run, int own) {
     const hr_cell *cells = s.plan->leaf_cells + run->cells;
     for (int place = run->begin; place < run->end; place++, cells += run->height) {
-        EACH_VECTOR(s, n) {
+        EACH_VECTOR(s) {
             lanes sum = s.slots[cells[0].slot] * s.x[n][cells[0].node];
 #pragma GCC unroll 2
             for (int i = 1; i < own; i++)
@@ -43,18 +44,18 @@ INLINED void forward_rows(solving s) {
     const hr_factor_row *last = s.plan->rows + s.plan->row_count;
     for (const hr_factor_row *row = s.plan->rows; row < last; row++) {
         lanes sum[2], other[2]; /* two chains of additions, to hide their latency */
-        EACH_VECTOR(s, n) {
+        EACH_VECTOR(s) {
             sum[n] = s.x[n][row->node];
             other[n] = splat(0);
         }
         ptrdiff_t e = row->start, end = row[1].start;
         for (; e + 1 < end; e += 2) {
-            EACH_VECTOR(s, n) {
+            EACH_VECTOR(s) {
                 sum[n] -= s.kept[e] * s.x[n][column[e]];
                 other[n] += s.kept[e + 1] * s.x[n][column[e + 1]];
             }
         }
-        EACH_VECTOR(s, n) {
+        EACH_VECTOR(s) {
             if (e < end)
                 sum[n] -= s.kept[e] * s.x[n][column[e]];
             s.x[n][row->node] = sum[n] - other[n];
@@ -66,12 +67,12 @@ INLINED void backward_rows(solving s) {
     const int *column = s.plan->column_node;
     for (const hr_factor_row *row = s.plan->rows + s.plan->row_count; row-- > s.plan->rows;) {
         lanes known[2];
-        EACH_VECTOR(s, n) {
+        EACH_VECTOR(s) {
             known[n] = s.x[n][row->node];
         }
 #pragma GCC unroll 2
         for (ptrdiff_t e = row->start, end = row[1].start; e < end; e++) {
-            EACH_VECTOR(s, n) {
+            EACH_VECTOR(s) {
                 s.x[n][column[e]] -= s.kept[e] * known[n];
             }
         }
@@ -93,7 +94,7 @@ INLINED void substitute(solving s, bool whole) {
             forward_leaves(s, run, run->own);
     forward_rows(s);
     for (int place = plan->leaves; place < plan->own; place++) {
-        EACH_VECTOR(s, n) {
+        EACH_VECTOR(s) {
             s.x[n][plan->node[place]] *= s.kept[place];
         }
     }
