@@ -12,8 +12,7 @@ enum {
 
 /* A step this short has made no use of its direction. */
 static const double JAMMED = 0.1;
-/* While sparing, short steps come in long runs, so correctors pay even with a light factorization.
- */
+/* While sparing, short steps come in runs, so correctors pay even with a light factorization. */
 static const double LONG_ENOUGH_SPARING = 0.45;
 
 static double shorter(step_pair length) {
